@@ -7,7 +7,7 @@ from pathlib import Path
 from emgkit.course.notebooks import read_masters
 from tests.browser import driver
 
-MOVES = 7
+REACHES = (0.48, 0.42, 0.36, 0.30, 0.24, 0.18, 0.12)  # each move is to a new place
 TARGET = "under 120 ms"
 
 
@@ -28,7 +28,8 @@ def run():
             driver.run_lesson(page, master.name)
             for _, box in driver.explorers(page):
                 for control in driver.controls(box, play=False):
-                    median = statistics.median(driver.move(box, control) for _ in range(MOVES))
+                    times = [driver.move(box, control, reach) for reach in REACHES]
                     what = f"Redraw in lesson {master.name[:2]}: {driver.label(control)}"
-                    yield f"{what} (median of {MOVES})", f"{median:.0f} ms", TARGET
+                    measured = f"{statistics.median(times):.0f} ms (slowest {max(times):.0f})"
+                    yield f"{what} (median of {len(times)})", measured, TARGET
             driver.close_lesson(page)

@@ -136,8 +136,11 @@ def label(control):
     )
 
 
-def move(box, control):
-    """Move a control as a person would. Gives the milliseconds to a new figure, or None."""
+def move(box, control, reach=0.35):
+    """Move a control as a person would. Gives the milliseconds to a new figure, or None.
+
+    A slider goes past the middle of its track, by reach times the track's length.
+    """
     control.scroll_into_view_if_needed()
     box.evaluate("box => course.watch(box)")
     if control.evaluate("node => node.tagName") == "BUTTON":
@@ -150,7 +153,7 @@ def move(box, control):
         track = control.evaluate_handle("node => node.closest('.noUi-base')").bounding_box()
         handle = control.bounding_box()
         x, y = handle["x"] + handle["width"] / 2, handle["y"] + handle["height"] / 2
-        far = 0.85 if x < track["x"] + track["width"] / 2 else 0.15
+        far = 0.5 + (reach if x < track["x"] + track["width"] / 2 else -reach)
         mouse = control.owner_frame().page.mouse
         mouse.move(x, y)
         mouse.down()
