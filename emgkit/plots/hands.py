@@ -1,15 +1,18 @@
 """A hand, seen from the palm. Lengths are in centimetres, from the middle of the wrist."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
+from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike
 
 from emgkit._checks import Signal, as_number, as_signal
 from emgkit.plots.style import styled
+
+_Part = tuple[Signal, ColorType, ColorType]  # an outline, its filling and its line
 
 _SKIN, _NAIL, _LINE = "#E3B48C", "#F6DFD0", "#7A5234"
 _PALM = [
@@ -51,38 +54,38 @@ def hand(openings: ArrayLike) -> Figure:
 def draw_hand(ax: Axes, opening: float) -> None:
     """Draw the hand on ax, and title it with its state."""
     opening = as_number(opening, "opening", low=0, high=1)
-    _fill(ax, _rounded(_PALM))
-    for crease in _CREASES:
-        ax.plot(*_rounded(crease).T, color=_LINE, linewidth=0.7, alpha=0.6, zorder=1)
+    parts: list[_Part] = [(_rounded(_PALM), _SKIN, _LINE)]
+    parts += [(_rounded(crease), "none", (_LINE, 0.45)) for crease in _CREASES]
     for knuckle, length, radius, spread in _FINGERS:
         # A bone that turns towards the viewer looks shorter, and then points back down the palm.
         angles = (1 - opening) * _CURL
         reach = np.cumsum([0, *(length * _BONES * np.cos(angles))])
         lean = np.radians(spread) * (0.2 + 0.8 * opening)
         joints = knuckle + np.outer(reach, [np.sin(lean), np.cos(lean)])
-        _digit(ax, joints, radius * np.array([1, 0.96, 0.88, 0.78]), nail=angles[-1] > 2.2)
+        parts += _digit(joints, radius * np.array([1, 0.96, 0.88, 0.78]), nail=angles[-1] > 2.2)
     thumb = _THUMB_CLOSED + opening * (_THUMB_OPEN - _THUMB_CLOSED)
-    _digit(ax, thumb, np.array([1.6, 1.3, 1.1, 0.92]), nail=opening < 0.3)
+    parts += _digit(thumb, np.array([1.6, 1.3, 1.1, 0.92]), nail=opening < 0.3)
+    outlines, faces, edges = zip(*parts, strict=True)
+    ax.add_collection(PolyCollection(outlines, closed=False, facecolors=faces, edgecolors=edges))
     state = {0.0: "Closed", 1.0: "Open"}.get(opening, f"{100 * opening:.0f} % open")
     ax.set(xlim=(-8.5, 11.5), ylim=(-2.5, 19.5), aspect="equal")
     ax.title.set_text(state)
     ax.set_axis_off()
 
 
-def _digit(ax: Axes, joints: Signal, radii: Signal, *, nail: bool) -> None:
+def _digit(joints: Signal, radii: Signal, *, nail: bool) -> Iterator[_Part]:
     """Three bones, each over the one before. A bone is outlined all round only at a fold."""
     bones = np.diff(joints, axis=0)
     for bone in range(3):
         outline = _capsule(joints[bone : bone + 2], radii[bone : bone + 2])
         if bone > 0 and bones[bone] @ bones[bone - 1] < 0:
-            _fill(ax, outline)
+            yield outline, _SKIN, _LINE
         else:
-            sides_and_tip = np.vstack([outline[len(outline) // 2 - 1 :], outline[0]])
-            ax.add_artist(Polygon(outline, facecolor=_SKIN, edgecolor=(_LINE, 0.2 * (bone > 0))))
-            ax.add_artist(Polygon(sides_and_tip, closed=False, fill=False, edgecolor=_LINE))
+            yield outline, _SKIN, (_LINE, 0.2 * (bone > 0))
+            yield outline[len(outline) // 2 - 1 :], "none", _LINE  # the sides and the tip
     if nail:
         bed = joints[3] + np.outer([0.25, 0], joints[2] - joints[3])
-        _fill(ax, _capsule(bed, 0.6 * radii[[3, 3]]), _NAIL)
+        yield _capsule(bed, 0.6 * radii[[3, 3]]), _NAIL, _LINE
 
 
 def _capsule(ends: Signal, radii: Signal) -> Signal:
@@ -90,7 +93,8 @@ def _capsule(ends: Signal, radii: Signal) -> Signal:
     dx, dy = ends[1] - ends[0]
     turn = np.arctan2(dy, dx) + np.linspace(-np.pi / 2, np.pi / 2, 12)
     half = np.column_stack([np.cos(turn), np.sin(turn)])
-    return np.vstack([ends[0] - radii[0] * half, ends[1] + radii[1] * half])
+    behind, beyond = ends[0] - radii[0] * half, ends[1] + radii[1] * half
+    return np.vstack([behind, beyond, behind[0]])
 
 
 def _rounded(corners: Sequence[tuple[float, float]]) -> Signal:
@@ -100,7 +104,3 @@ def _rounded(corners: Sequence[tuple[float, float]]) -> Signal:
         cuts = np.stack([3 * points[:-1] + points[1:], points[:-1] + 3 * points[1:]], axis=1) / 4
         points = np.vstack([points[0], cuts.reshape(-1, 2), points[-1]])
     return points
-
-
-def _fill(ax: Axes, outline: Signal, colour: str = _SKIN) -> None:
-    ax.add_artist(Polygon(outline, facecolor=colour, edgecolor=_LINE))

@@ -86,7 +86,7 @@ class HandScene:
             f"At {now:.1f} s the MAV (blue) is {mav[number]:.3g}; threshold {threshold:.3g}"
         )
         if opening != self._opening:
-            for part in [*beside.patches, *beside.lines]:
+            for part in list(beside.collections):
                 part.remove()
             draw_hand(beside, opening)
             self._opening = opening

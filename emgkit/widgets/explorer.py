@@ -1,5 +1,7 @@
 """One figure, redrawn whenever one of its controls moves."""
 
+import functools
+import gc
 import html
 import sys
 from collections.abc import Callable, Sequence
@@ -13,6 +15,10 @@ from emgkit.errors import EmgError
 from emgkit.widgets.frames import Frames
 
 __all__ = ["Explorer", "choice", "explore", "slider"]
+
+# Discarded figures set off a full garbage collection every few dozen moves, and it takes half a
+# second to go through the libraries' objects. From the first slider on, it skips those.
+_spare_libraries = functools.cache(gc.freeze)
 
 
 def _suit_any_page(widget: ipywidgets.Widget) -> None:
@@ -74,6 +80,7 @@ class Explorer:
         )
         self.widget.add_class("emgkit-explorer")
         self._render()
+        _spare_libraries()
         for control in controls.values():
             control.observe(self._update, "value")
 

@@ -3,6 +3,7 @@
 import io
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,7 +16,8 @@ class Frames:
     """Laying a figure out costs as much as drawing it, and ticks are over half of the drawing.
 
     So the first figure's layout is kept, which also stops the axes from jumping about, and an
-    axis that has not changed is copied from a backdrop.
+    axis that has not changed is copied from a backdrop. The first figure makes the backdrop, so
+    the first move is as quick as the rest.
     """
 
     def __init__(self) -> None:
@@ -24,6 +26,7 @@ class Frames:
         self._looks: list[Any] = []  # of each axis in the last frame
         self._backdrop: tuple[Any, Any] = (None, None)  # what it shows, and its pixels
 
+    @mpl.rc_context({"text.hinting": "no_hinting"})  # hinting doubles the time that text takes
     def png(self, fig: Figure) -> bytes:
         """The figure's picture."""
         self._canvas.figure = fig
@@ -33,13 +36,13 @@ class Frames:
                 locator.set_params(nbins=5)
         first = len(self._layout) != len(fig.axes) or not fig.axes
         if first:
-            self._canvas.draw()
+            if engine := fig.get_layout_engine():
+                engine.execute(fig)
             self._layout, self._looks = [ax.get_position(original=True) for ax in fig.axes], []
-        else:
-            fig.set_layout_engine("none")
-            for ax, position in zip(fig.axes, self._layout, strict=True):
-                ax.set_position(position)
-            self._draw_over_backdrop(fig)
+        fig.set_layout_engine("none")
+        for ax, position in zip(fig.axes, self._layout, strict=True):
+            ax.set_position(position)
+        self._draw_over_backdrop(fig)
         file, picture = io.BytesIO(), Image.fromarray(np.asarray(self._canvas.buffer_rgba()))
         # Only the first picture is stored in the notebook, so only it is packed well.
         picture.convert("RGB").save(file, "png", compress_level=6 if first else 1)

@@ -1,6 +1,7 @@
 import io
 import wave
 
+import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -29,7 +30,12 @@ def pixels(png):
 def test_a_frame_that_reuses_the_last_looks_like_one_drawn_afresh():
     frames = Frames()
     for step in (0, 1, 2, 3, 4, 5, 5, 1):
-        assert np.array_equal(pixels(frames.png(figure(step))), pixels(Frames().png(figure(step))))
+        fig, afresh = figure(step), io.BytesIO()
+        frame = frames.png(fig)
+        with mpl.rc_context({"text.hinting": "no_hinting"}):
+            fig.savefig(afresh)
+        assert np.array_equal(pixels(frame), pixels(afresh.getvalue())[..., :3])
+        assert np.array_equal(pixels(frame), pixels(Frames().png(figure(step))))
 
 
 def test_a_slider_is_shown_as_a_widget_with_a_picture_to_store():

@@ -41,7 +41,7 @@ def test_the_play_button_covers_every_frame():
 
 def test_the_fingers_rise_as_the_hand_opens():
     axes = plots.hand([0, 0.5, 1]).axes
-    closed, half, wide = (max(part.get_xy()[:, 1].max() for part in ax.patches) for ax in axes)
+    closed, half, wide = (ax.collections[0].get_datalim(ax.transData).y1 for ax in axes)
     assert closed < half < wide < axes[2].get_ylim()[1]
 
 
