@@ -90,13 +90,14 @@ window.course = {
         const finish = (value) => {
           inputs.forEach((kind) => window.removeEventListener(kind, mark, true));
           image.onload = null;
+          clearTimeout(patience); // or it would cut a later move short
           resolve(value);
         };
         image.onload = () => {
           const elapsed = performance.now() - start;
           if (pixels().some((value, index) => value !== before[index])) finish(elapsed);
         };
-        setTimeout(() => finish(null), 20000);
+        const patience = setTimeout(() => finish(null), 20000);
       });
     });
   },
