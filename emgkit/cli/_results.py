@@ -86,10 +86,10 @@ def _figures(result: Decomposition, unit: str, span: tuple[int, int] | None) -> 
         span=span or _middle_stretch(result),
         unit=unit,
     )
-    templates = plots.templates(x, trains, fs, shapes=result.templates, unit=unit)
-    for ax, stats in zip(templates.axes, result.units, strict=False):
-        if not stats.reliable:
-            ax.title.set(text=f"{ax.get_title()} (unreliable)", fontsize="small")
+    doubted = [number for number, stats in enumerate(result.units) if not stats.reliable]
+    templates = plots.templates(
+        x, trains, fs, shapes=result.templates, unit=unit, unreliable=doubted
+    )
     return {
         "DetectedMUAP": detected,
         "Templates": templates,

@@ -1,6 +1,6 @@
 """Detected MUAPs: where they are in the signal, their shapes and their clusters."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -118,10 +118,12 @@ def templates(
     shapes: ArrayLike,
     unit: str = "",
     name: str = "Unit",
+    unreliable: Collection[int] = (),
 ) -> Figure:
     """Each row of ``shapes`` in black, over the MUAPs cut from x at the matching train.
 
-    Each panel has its own scale, so that small units show. Taught in notebooks 03 and 04.
+    Each panel has its own scale, so that small units show. The titles mark the units whose
+    numbers are in ``unreliable``. Taught in notebooks 03 and 04.
 
     >>> templates([0, 5, 0, 4, 0], [[1, 3]], None, shapes=[[0, 4.5, 0]]).axes[0].get_title()
     'Unit 0: 2 MUAPs'
@@ -135,7 +137,8 @@ def templates(
         members = detection.cut(x, train, window=len(shape))
         _draw_members(ax, members, fs, unit_colour(i), most=_MOST_MEMBERS)
         ax.plot(_lags(len(shape), fs), shape, color="black", linewidth=1.5)
-        ax.set_title(f"{plain(name)} {i}: {len(members)} MUAPs")
+        doubt = "\n(unreliable)" if i in unreliable else ""
+        ax.set_title(f"{plain(name)} {i}: {len(members)} MUAPs{doubt}")
         if len(members):  # a large neighbour inside a few windows must not set the scale
             low = min(shape.min(), np.quantile(members.min(axis=1), 0.1))
             high = max(shape.max(), np.quantile(members.max(axis=1), 0.9))

@@ -65,6 +65,11 @@ def test_a_slider_shows_an_error_as_text_and_recovers():
     assert explorer._repr_mimebundle_()["text/plain"] == "k = 3.0"
 
 
+def test_only_the_unreliable_templates_are_marked():
+    fig = plots.templates(X, [[100], [200]], None, shapes=np.ones((2, 9)), unreliable=[1])
+    assert ["unreliable" in ax.get_title() for ax in fig.axes] == [False, True]
+
+
 def test_a_large_unit_does_not_flatten_a_small_one():
     x, trains = 0.01 * X, [[100, 1100], np.arange(200, 1000, 50)]
     x[trains[0]], x[trains[1]], x[203] = 100, 1, 100
