@@ -14,7 +14,8 @@ from emgkit.plots.units import draw_raster, shade_untrusted
 
 _MOST_UNITS = 18  # with a panel of their own; the raster shows all
 _MOST_MEMBERS = 30
-_COLUMNS = 6
+_COLUMNS = 5
+_SMALL = 11  # points: the least that a hall can read
 _TEMPLATES_SHOWN = 10  # the stretch of signal shown by default is this many templates long
 
 
@@ -36,7 +37,7 @@ def summary(
     span = as_span(_typical_span(result) if span is None else span, len(result.signal))
     shown = min(result.n_units, _MOST_UNITS)
     rows = max(-(-shown // _COLUMNS), 1)
-    heights = [0.5 + 1.0 * rows, 2.8 + 0.1 * shown]
+    heights = [0.75 + 0.8 * rows, 2.8 + 0.1 * shown]
     fig = Figure(figsize=(10, sum(heights) + 0.3))
     top, bottom = fig.subfigures(2, height_ratios=heights, squeeze=False)[:, 0]
     _draw_templates(top, result, shown, rows, unit)
@@ -68,8 +69,9 @@ def _draw_templates(
         return
     length = result.templates.shape[1]
     lag = (np.arange(length) - length // 2) * (1000 / result.fs if result.fs else 1)
+    columns = max(-(-shown // rows), 3)
     for number in range(shown):
-        ax = fig.add_subplot(rows, max(-(-shown // rows), 3), number + 1)
+        ax = fig.add_subplot(rows, columns, number + 1)
         template, train = result.templates[number], result.trains[number]
         some = np.flatnonzero(within(train, result.trusted[number]))
         some = some[:: len(some) // _MOST_MEMBERS + 1]
@@ -80,20 +82,20 @@ def _draw_templates(
         ax.plot(lag, template, color=unit_colour(number), linewidth=1.5)
         margin = 0.3 * np.ptp(template) or 1
         ax.set_ylim(template.min() - margin, template.max() + margin)
-        doubt = "" if result.units[number].reliable else " (unreliable)"
-        ax.set_title(f"Unit {number}{doubt}", fontsize=9)
-        ax.tick_params(labelsize=8)
+        doubt = "" if result.units[number].reliable else ": unreliable"
+        ax.set_title(f"Unit {number}{doubt}", fontsize=_SMALL, pad=3)
+        ax.tick_params(labelsize=_SMALL, labelbottom=number + columns >= shown)
         ax.locator_params(axis="x", nbins=4)
     more = f". Only the largest {shown} units are drawn." if shown < result.n_units else ""
-    fig.supxlabel(f"Time from the firing ({'ms' if result.fs else 'samples'}){more}", fontsize=10)
-    fig.supylabel(with_unit("Amplitude", unit).replace(" (s", "\n(s"), fontsize=10)
+    fig.supxlabel(f"Time from the firing ({'ms' if result.fs else 'samples'}){more}")
+    fig.supylabel(with_unit("Amplitude", unit).replace(" (s", "\n(s"))
 
 
 def _draw_raster(ax: Axes, result: Decomposition, span: tuple[int, int]) -> None:
     rate = result.fs or 1
     draw_raster(ax, result.trains, result.fs)
-    ax.tick_params(axis="y", labelsize=8)
-    ax.locator_params(axis="y", nbins=8)
+    ax.tick_params(axis="y", labelsize=_SMALL)
+    ax.locator_params(axis="y", nbins=5)
     shade_untrusted(ax, result.trusted, result.fs, len(result.signal))
     ax.axvspan(span[0] / rate, span[1] / rate, fill=False, color="black", linewidth=1)
     for start, end in result.dense_spans:
