@@ -87,6 +87,12 @@ def test_a_unit_is_followed_across_a_move_of_the_needle(seed):
     assert not score.extra_units
 
 
+@pytest.mark.slow
+def test_eighteen_units():
+    scores = [scored(*cases.clinical("18 units", seed)) for seed in (0, 1, 2)]
+    assert np.mean([score.accuracy for score in scores]) >= 0.977
+
+
 def test_irregular_units_with_doublets_are_found_and_trusted():
     x, fs, truth = cases.clinical("doublets", 0)
     result = emgkit.decompose(x, fs)

@@ -44,6 +44,14 @@ def test_peeling_resolves_a_pair_at_every_lag_to_a_fraction_of_a_sample():
     assert model.units[1].times == pytest.approx(second, abs=0.3)
 
 
+def test_peeling_finds_both_firings_of_a_close_doublet():
+    times = np.sort(np.append(train(0), train(0)[::5] + np.linspace(32, 60, 11)))
+    model = model_of([(BIPHASIC, times)], [(BIPHASIC, times[:0])])
+    for _ in range(2):
+        peel(model, beam=5, final=True)
+        assert model.units[0].times == pytest.approx(times, abs=0.3)
+
+
 def test_refitting_recovers_a_template():
     model = model_of([(BIPHASIC, train(0))], [(0.8 * BIPHASIC + 0.2 * TRIPHASIC, train(0))])
     refit(model)
@@ -65,6 +73,12 @@ def test_a_changed_shape_is_joined_only_if_it_takes_over_the_beat(after, count):
     sources = [(BIPHASIC, train(0)[:30]), (BIPHASIC + 0.7 * np.roll(TRIPHASIC, 12), after)]
     assert len(merged(model_of(sources, sources).units, RATE)) == 2
     assert len(merged(model_of(sources, sources).units, RATE, final=True)) == count
+
+
+def test_a_copy_that_holds_a_units_doublets_and_a_few_other_firings_is_merged():
+    copy = np.sort(np.append(train(0)[::4] + 60, train(0)[[1, 21]]))
+    sources = [(BIPHASIC, np.delete(train(0), [1, 21])), (BIPHASIC, copy)]
+    assert len(merged(model_of(sources, sources).units, RATE)) == 1
 
 
 def test_a_steady_unit_adopts_only_the_firings_that_fill_its_gaps():

@@ -5,6 +5,7 @@ import scipy
 
 from emgkit._checks import Indices, Signal
 from emgkit.decomposition._waveforms import add, cut
+from emgkit.decomposition.auto.refitting import taper
 from emgkit.decomposition.quality import HALF_MUAP_S, MOST_AVERAGED
 from emgkit.filters import highpass
 
@@ -62,4 +63,4 @@ def whole_muaps(
         end = len(muap) // 10 + 1
         muap -= np.linspace(muap[:end].mean(), muap[-end:].mean(), len(muap))
         moved.append(train + start + half - len(template) // 2)
-    return moved, muaps * scipy.signal.windows.tukey(2 * half + 1, 0.2)
+    return moved, muaps * taper(2 * half + 1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from emgkit._checks import Indices, Signal
 from emgkit.decomposition._waveforms import add
-from emgkit.decomposition.auto.fitting import TEMPLATE, WIDTH, Tables, Windows
+from emgkit.decomposition.auto.fitting import TEMPLATE, Tables, Windows
 from emgkit.decomposition.auto.model import Model, local_power
 from emgkit.decomposition.auto.search import MOST_FIRINGS, Combinations
 from emgkit.decomposition.auto.sharpening import CYCLE
@@ -13,6 +13,7 @@ from emgkit.decomposition.auto.timing import Rhythm
 # A unit fires in about one in a thousand of the moments that can be told apart. Under Gaussian
 # noise, those odds are overcome by saving 2 ln(1000) noise variances of squared error.
 PRICE = 2 * np.log(1000)
+UNDUE = 8.0  # noise variances: a firing that surprises this much is tried only after all others
 MISFIT_SHARE = 0.5  # of what the best search left unexplained, the share that counts as noise
 WOBBLE_ALONG = 0.6  # of a MUAP's change of shape, the share that another template can mimic
 
@@ -29,9 +30,10 @@ class Evidence:
     """
 
     def __init__(self, model: Model, *, final: bool = False, wary: bool = False) -> None:
-        self.model = model
+        self.model, self.wary = model, wary
         self.shapes = np.array([unit.shapes for unit in model.units])
         self.tables = Tables(self.shapes)
+        self.width = self.tables.width
         self.along = model.noise_along(self.shapes[:, 0])
         self.shape_noise = model.shape_noise()
         self.noise = model.noise
@@ -46,7 +48,7 @@ class Evidence:
         filled = np.zeros(len(starts), dtype=np.intp)
         for number in np.argsort(-self.tables.energy, kind="stable"):
             unit = self.model.units[number]
-            first, stop = np.searchsorted(unit.times, [starts - 1, starts + WIDTH])
+            first, stop = np.searchsorted(unit.times, [starts - 1, starts + self.width])
             window = np.flatnonzero((first < stop) & (filled < MOST_FIRINGS))
             slot, firing = (window, filled[window]), first[window]
             known.units[slot], known.weights[slot] = number, unit.weights[firing]
@@ -57,12 +59,12 @@ class Evidence:
     def samples(self, starts: Indices) -> Indices:
         """The samples that a firing in each window can touch, one window to a row."""
         length = self.model.length
-        return starts[:, np.newaxis] + np.arange(length + WIDTH - 1) - length // 2
+        return starts[:, np.newaxis] + np.arange(length + self.width - 1) - length // 2
 
     def waveforms(self, firings: Combinations) -> Signal:
         """What the firings in each window add up to, over those samples."""
         length = self.model.length
-        total = np.zeros((len(firings.units), length + WIDTH - 1))
+        total = np.zeros((len(firings.units), length + self.width - 1))
         window, _ = used = np.nonzero(firings.units >= 0)
         muaps = (firings.weights[used][:, np.newaxis] @ self.shapes[firings.units[used]])[:, 0]
         add(total.ravel(), muaps, window * total.shape[1] + length // 2 + firings.places[used])
@@ -75,13 +77,13 @@ class Evidence:
     def prices(self, starts: Indices) -> Signal:
         """What a firing of each unit costs in each window, in noise variances."""
         pairs = zip(self._rhythms, self.model.units, strict=True)
-        surprises = [rhythm.surprise(unit.times, starts - 1, WIDTH + 1) for rhythm, unit in pairs]
+        surprises = [beat.surprise(unit.times, starts - 1, self.width + 1) for beat, unit in pairs]
         return PRICE + np.transpose(surprises)
 
     def windows(self, starts: Indices, stretches: Signal) -> Windows:
         """The windows that begin at ``starts``, in which ``stretches`` are to be explained."""
         model = self.model
-        places = starts[:, np.newaxis] + np.arange(WIDTH)
+        places = starts[:, np.newaxis] + np.arange(self.width)
         noise, wobble = (model.at(v, places).astype("f") for v in (self.noise, self.shape_noise))
         variance = self.along.astype(np.float32)[:, np.newaxis] * noise[:, np.newaxis]
         variance += WOBBLE_ALONG * CYCLE * wobble[:, np.newaxis]
@@ -90,14 +92,18 @@ class Evidence:
             if len(times):
                 gain[:, number] = np.interp(starts, times, trend)
         match = self.tables.match(stretches)
-        price = self.prices(starts).astype(np.float32)[..., np.newaxis] * variance
-        even = price / (2 * gain[..., np.newaxis]).astype(np.float32)
-        even += (gain * self.tables.energy / 2).astype(np.float32)[..., np.newaxis]
+        prices = self.prices(starts)
+        price = prices.astype(np.float32)[..., np.newaxis] * variance
+        energy = gain**2 * self.tables.energy
+        handicap = np.clip((prices - PRICE) / UNDUE, 0, 1) * energy * (not self.wary)
+        even = price + (energy + handicap).astype(np.float32)[..., np.newaxis]
+        even /= (2 * gain[..., np.newaxis]).astype(np.float32)
         return Windows(
             match=match,
             price=price,
             variance=variance,
             lead=match[:, TEMPLATE :: self.tables.n_rows] - even,
+            handicap=handicap,
             gain=gain,
             spread=np.array([unit.spread for unit in model.units]),
         )

@@ -17,52 +17,59 @@ from numpy.typing import NDArray
 from scipy import fft, sparse
 
 from emgkit._checks import Indices, Signal
+from emgkit.decomposition._waveforms import median
 from emgkit.decomposition.auto.sharpening import CYCLE
 
 SLOPE, TEMPLATE = 0, 1  # among the rows of a unit; the modes follow
-WIDTH = 6 * CYCLE  # the positions in a window at which a firing may be placed
+# Only firings in one window are fitted together, so a window must hold all that overlap the MUAP in
+# its middle. It is this many times as wide as 90 % of a typical template's energy, within limits.
+EXTENTS, WIDTHS = 3, (6 * CYCLE, 14 * CYCLE)
 ALIGNMENTS = 3  # each moves a template by up to a fifth of a cycle
 GAIN_LIMIT = 2.0  # a MUAP this many times larger or smaller than expected is another unit's
 
 
 class Tables:
-    """Each unit's rows (its slope, its template, its modes), and how they overlap at every lag."""
+    """Each unit's rows (its slope, its template, its modes), and how they overlap at every lag.
+
+    ``width`` is the number of positions in a window at which a firing may be placed.
+    """
 
     def __init__(self, shapes: Signal) -> None:
         shapes = shapes[:, : 1 + shapes[:, 1:].any(axis=(0, 2)).sum()]
         self.n_units, self.n_rows, self.length = len(shapes), shapes.shape[1] + 1, shapes.shape[2]
-        self.energy = np.sum(shapes[:, 0] ** 2, axis=1)
-        size = fft.next_fast_len(self.length + WIDTH, real=True)
-        spectra = fft.rfft(shapes, size)
-        slopes = -2j * np.pi * fft.rfftfreq(size) * spectra[:, :1]
-        rows = np.hstack([fft.irfft(slopes, size)[..., : self.length], shapes]).astype(np.float32)
-        rows = rows.reshape(-1, self.length)
-        spectra = np.hstack([slopes, spectra]).reshape(len(rows), -1)
-        overlaps = fft.irfft(spectra[:, np.newaxis] * spectra.conj(), size)
-        # overlaps[i, j, WIDTH - 1 + lag] is <row i, row j placed lag samples later>.
-        self.overlaps = np.concatenate([overlaps[..., 1 - WIDTH :], overlaps[..., :WIDTH]], axis=2)
-        single = self.overlaps[:, TEMPLATE :: self.n_rows].astype(np.float32)
+        energy = np.cumsum(shapes[:, 0] ** 2, axis=1)
+        self.energy = energy[:, -1]
+        extents = np.sum(np.abs(energy / energy[:, -1:] - 0.5) < 0.45, axis=1)
+        self.width = width = min(int(np.clip(EXTENTS * median(extents), *WIDTHS)), self.length)
+        size = fft.next_fast_len(self.length + width, real=True)
+        slopes = fft.irfft(-2j * np.pi * fft.rfftfreq(size) * fft.rfft(shapes[:, :1], size), size)
+        rows = np.hstack([slopes[..., : self.length], shapes]).reshape(-1, self.length)
+        rows = np.pad(rows.astype(np.float32), ((0, 0), (width - 1, width - 1)))
+        placed = sliding_window_view(rows, self.length + width - 1, axis=1)[:, ::-1]
+        self._placed = placed.reshape(len(rows) * width, -1)
+        later = self.match(placed[:, 0])
+        # overlaps[i, j, width - 1 + lag] is <row i, row j placed lag samples later>.
+        self.overlaps = np.concatenate([later.swapaxes(0, 1)[..., :0:-1], later], axis=2)
+        single = self.overlaps[:, TEMPLATE :: self.n_rows]
         single = single.reshape(self.n_units, self.n_rows, self.n_units, -1)[:, : TEMPLATE + 1]
-        shadows = sliding_window_view(single, WIDTH, axis=3)[..., ::-1, :].swapaxes(2, 3)
-        self._shadows = shadows.reshape(-1, self.n_units * WIDTH)
-        rows = np.pad(rows, ((0, 0), (WIDTH - 1, WIDTH - 1)))
-        placed = sliding_window_view(rows, self.length + WIDTH - 1, axis=1)[:, ::-1]
-        self._placed = placed.reshape(len(rows) * WIDTH, -1)
+        shadows = sliding_window_view(single, width, axis=3)[..., ::-1, :].swapaxes(2, 3)
+        self._shadows = shadows.reshape(-1, self.n_units * width)
 
     def match(self, stretches: Signal) -> Signal:
-        """Correlate stretches of length + WIDTH - 1 samples with every row at every position."""
+        """Correlate stretches of length + width - 1 samples with every row at every position."""
         matches = stretches.astype(np.float32) @ self._placed.T
-        return np.asarray(matches).reshape(len(stretches), -1, WIDTH)
+        return np.asarray(matches).reshape(len(stretches), -1, self.width)
 
     def shadow(self, units: Indices, places: Indices, weights: Signal) -> Signal:
-        """What combinations (..., n_firings) add to every match: (..., n_units, WIDTH)."""
-        rows = (2 * units[..., np.newaxis] + [SLOPE, TEMPLATE]) * WIDTH + places[..., np.newaxis]
+        """What combinations (..., n_firings) add to every match: (..., n_units, width)."""
+        rows = (2 * units[..., np.newaxis] + [SLOPE, TEMPLATE]) * self.width
+        rows += places[..., np.newaxis]
         ends = np.arange(0, rows.size + 1, 2 * units.shape[-1])
         picks = sparse.csr_array(
             (weights[..., : TEMPLATE + 1].astype(np.float32).ravel(), rows.ravel(), ends),
             shape=(len(ends) - 1, len(self._shadows)),
         )
-        return (picks @ self._shadows).reshape(*units.shape[:-1], self.n_units, WIDTH)
+        return (picks @ self._shadows).reshape(*units.shape[:-1], self.n_units, self.width)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +77,15 @@ class Windows:
     """Windows of signal to explain. Costs are in the unit of squared error.
 
     match
-        From :meth:`Tables.match`: shape (n_windows, n_units × n_rows, WIDTH).
+        From :meth:`Tables.match`: shape (n_windows, n_units × n_rows, width).
     price
-        What a firing must save to be believed: shape (n_windows, n_units, WIDTH).
+        What a firing must save to be believed: shape (n_windows, n_units, width).
     variance, lead
         Of the noise along each template, and how far the template's match exceeds that at which
-        a firing just pays its price. Both have the shape of ``price``.
+        a firing just pays its price and handicap. Both have the shape of ``price``.
+    handicap
+        Keeps units that are not due from crowding the beam: shape (n_windows, n_units). It decides
+        which combinations are tried, never which of them wins.
     gain, spread
         The gain to expect, shape (n_windows, n_units), and its standard deviation, (n_units,).
     """
@@ -84,6 +94,7 @@ class Windows:
     price: Signal
     variance: Signal
     lead: Signal
+    handicap: Signal
     gain: Signal
     spread: Signal
 
@@ -106,7 +117,7 @@ def fit(
         todo, step = todo[moving], np.clip(np.rint(late[moving]), -2, 2).astype(np.intp)
         if not len(todo) or attempt == ALIGNMENTS - 1:
             break
-        places[todo] = np.clip(places[todo] + step, 0, WIDTH - 1)
+        places[todo] = np.clip(places[todo] + step, 0, tables.width - 1)
     # A combination that is not sound may still become so with one more firing.
     gains, expected = weights[..., TEMPLATE], windows.gain[window[:, np.newaxis], units]
     sound = (gains < expected * GAIN_LIMIT) & (gains > expected / GAIN_LIMIT)
@@ -123,8 +134,8 @@ def _solve(
     rows = (each * units[:, :, np.newaxis] + np.arange(each)).reshape(count, -1)
     at = np.repeat(places, each, axis=1)
     n_rows, _, n_lags = tables.overlaps.shape
-    first, second = rows * n_rows * n_lags - at + WIDTH - 1, rows * n_lags + at
-    gram = tables.overlaps.take(first[:, :, np.newaxis] + second[:, np.newaxis])
+    first, second = rows * n_rows * n_lags - at + tables.width - 1, rows * n_lags + at
+    gram = tables.overlaps.take(first[:, :, np.newaxis] + second[:, np.newaxis]).astype(float)
     target = windows.match[window, rows, at].astype(np.float64)
 
     # A weight that is z standard deviations from what is expected costs z² noise variances.

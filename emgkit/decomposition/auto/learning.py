@@ -16,7 +16,7 @@ from emgkit.decomposition.auto.splitting import split
 from emgkit.decomposition.auto.verdict import is_clutter
 
 MOST_ROUNDS = 6
-PROGRESS = 0.025  # a round that adds less than this share of firings on the beat is the last
+PROGRESS = 0.04  # a round that adds less than this share of firings on the beat is the last
 CLEAR_MISFIT = 12.0  # times the expected power
 MISFITS_HZ = 3.0  # an unknown unit would leave more misfits than this
 SETTLED = 0.15  # of the steady activity: with less off the beat, no large unit is missing

@@ -85,11 +85,12 @@ def _one_unit(first: Signal, second: Signal, distance: float, rate: float) -> bo
 
 def _doublets_explain(first: Signal, second: Signal, distance: float, rate: float) -> bool:
     """A unit that fires doublets clashes with itself, but is still steadier whole than in parts."""
-    steadier = timing.on_beat(np.sort(np.append(first, second)), rate)
-    steadier -= timing.on_beat(first, rate) + timing.on_beat(second, rate)
-    if steadier > 0:
+    both = np.sort(np.append(first, second))
+    parts = timing.on_beat(first, rate) + timing.on_beat(second, rate)
+    if (steadier := timing.on_beat(both, rate) - parts) > 0:
         return distance < 1 + steadier / 4
-    return distance < 1 and timing.are_doublets(first, second, rate)
+    singles = both[np.diff(both, prepend=-np.inf) > timing.REFRACTORY_S * rate]
+    return distance < 0.5 and timing.on_beat(singles, rate) > parts / 2 > 0
 
 
 def difference(first: Signal, second: Signal) -> tuple[float, float, float]:

@@ -41,6 +41,8 @@ class Unit:
         How many standard deviations of noise lie between this MUAP and no MUAP.
     separations
         Rows of a time and how well the firing there stands apart. Measured once all is learnt.
+    fitted_to
+        The times from which the shapes were last made.
     number
         Given once the unit is accepted, and kept from one stretch of the record to the next.
     """
@@ -53,6 +55,7 @@ class Unit:
     change: float = 0.02
     clarity: float = np.inf
     separations: Signal = field(default_factory=lambda: np.empty((0, 2)))
+    fitted_to: Signal | None = None
     number: int | None = None
 
     @classmethod
@@ -127,7 +130,8 @@ class Model:
         places = np.flatnonzero(self.live | ~self.live.any())
         places = places[:: len(places) // 600 + 1, np.newaxis]
         index = places + np.arange(self.length) - self.length // 2
-        self._samples = self.residual.take(index, mode="clip") / np.sqrt(self.noise[places])
+        samples = self.residual.take(index, mode="clip") / np.sqrt(self.noise[places])
+        self._samples = samples.astype(np.float32)
 
     def members(self, unit: Unit, length: int) -> Signal:
         """Each of a unit's firings with all other units taken away, one to a row."""
@@ -138,8 +142,9 @@ class Model:
 
         Neighbouring samples are not independent, so this is more than 1.
         """
-        squares = (self._samples @ templates.T) ** 2 / (np.sum(templates**2, axis=1) + 1e-30)
-        return np.maximum(np.sort(squares.T)[:, len(squares) // 2] / MEDIAN_SQUARE, CYCLE / 4)
+        sizes = np.sort(np.abs(templates.astype(np.float32) @ self._samples.T))
+        squares = sizes[:, sizes.shape[1] // 2] ** 2 / (np.sum(templates**2, axis=1) + 1e-30)
+        return np.maximum(squares / MEDIAN_SQUARE, CYCLE / 4)
 
     def shape_noise(self) -> Signal:
         """The power that even the right templates leave behind, as no two firings are alike."""

@@ -12,7 +12,6 @@ import scipy
 from emgkit._checks import Indices, Signal
 from emgkit.decomposition.auto import timing
 from emgkit.decomposition.auto.evidence import Evidence
-from emgkit.decomposition.auto.fitting import WIDTH
 from emgkit.decomposition.auto.model import CLEAR, UNMISTAKABLE, Model, local_power
 from emgkit.decomposition.auto.search import Combinations, search
 
@@ -20,7 +19,6 @@ ACTIVE = 4.0  # times the expected power: worth a search
 HARD = 2.0  # times that again: worth a wider search
 FAINT_MATCH = 0.55  # a template lowers the error where it matches with a gain above a half
 MOST_LOOKS_HZ = 20.0  # for one faint unit; the weaker matches are noise
-APART_S = 0.03  # windows solved together are too far apart to affect each other
 
 
 def peel(
@@ -48,7 +46,7 @@ def sweep(
 ) -> None:
     """In a window round each place, swap the model's firings for those that ``explain`` gives."""
     model = evidence.model
-    for starts in _batches(model, places - WIDTH // 2):
+    for starts in _batches(places - evidence.width // 2, evidence.width + model.length):
         known = evidence.firings_in(starts)
         stretches = evidence.without(starts, known)
         found = explain(starts, stretches, known)
@@ -63,11 +61,12 @@ def centres(
 ) -> Indices:
     """Where to put windows. A firing that fits well and is on the beat needs no second look."""
     model = evidence.model
-    left = local_power(model.residual)
+    left, residual = local_power(model.residual), model.residual.astype(np.float32)
     active = ACTIVE * (HARD if only_hard else 1)
     interest = np.where(left > active * (model.noise + evidence.shape_noise), left, 0.0)
     everyone = np.sort(np.concatenate([unit.times for unit in model.units]))
-    doubts = [everyone[1:-1][everyone[2:] - everyone[:-2] < WIDTH / 2]] if only_hard else []
+    crowded = everyone[2:] - everyone[:-2] < evidence.width / 2
+    doubts = [everyone[1:-1][crowded & only_hard]]
     for unit in model.units:
         faint = unit.clarity < CLEAR
         regular = timing.is_regular(unit.times, model.rate)
@@ -76,18 +75,17 @@ def centres(
         elif not (only_hard and faint):
             doubts.append(unit.times)
         if faint and not only_hard:  # it can fire without the power showing it
-            match = scipy.signal.oaconvolve(model.residual, unit.template[::-1], mode="same")
+            match = scipy.signal.oaconvolve(residual, unit.template[::-1].astype("f"), mode="same")
             peaks = scipy.signal.find_peaks(match, height=FAINT_MATCH * unit.energy)[0]
             most = round(MOST_LOOKS_HZ * len(match) / model.rate)
             doubts.append(peaks[np.argsort(-match[peaks], kind="stable")[:most]])
-    places = np.clip(np.concatenate([[], *doubts]).astype(np.intp), 1, len(interest) - 2)
+    places = np.clip(np.concatenate(doubts).astype(np.intp), 1, len(interest) - 2)
     interest[places] += model.power[places] + left[places]
-    return scipy.signal.find_peaks(interest, distance=WIDTH // 2)[0]
+    return scipy.signal.find_peaks(interest, distance=evidence.width // 2)[0]
 
 
-def _batches(model: Model, starts: Indices) -> list[Indices]:
-    """Deal the windows into batches whose members lie well apart."""
-    gap = max(APART_S * model.rate, WIDTH + model.length)
+def _batches(starts: Indices, gap: int) -> list[Indices]:
+    """Deal the windows into batches whose members are too far apart to affect each other."""
     batches: list[list[int]] = []
     for start in starts.tolist():
         for batch in batches:

@@ -45,10 +45,12 @@ def propose(model: Model) -> list[Unit]:
     needed = min(GROUP, model.fewest_firings)
     if len(times) < needed:
         return []
-    spikes = cut(signal, times, CORE)
+    spikes = cut(signal, times, CORE).astype(np.float32)
     energy = np.sum(spikes**2, axis=1)
     noise = CORE * model.at(model.noise, times)
-    distance = energy[:, np.newaxis] + energy - 2 * spikes @ spikes.T
+    distance = -2 * spikes @ spikes.T
+    distance += energy
+    distance += energy[:, np.newaxis]
     radius = np.partition(distance, needed - 1, axis=1)[:, needed - 1]
     looseness = radius / energy
 
@@ -61,7 +63,7 @@ def propose(model: Model) -> list[Unit]:
             break
         if not free[seed] or radius[seed] > UNLIKE * energy[seed] + 1.5 * noise[seed]:
             continue
-        group = distance[seed] <= 1.5 * radius[seed] + 1e-9 * energy[seed]
+        group = distance[seed] <= 1.5 * radius[seed] + 1e-5 * energy[seed]
         if free[group].mean() < 0.7:
             continue
         template = average(cut(signal, times[group], model.length))

@@ -5,13 +5,12 @@ import numpy as np
 from emgkit.decomposition._waveforms import add
 from emgkit.decomposition.auto import timing
 from emgkit.decomposition.auto.evidence import Evidence
-from emgkit.decomposition.auto.fitting import WIDTH
 from emgkit.decomposition.auto.model import VISIBLE, Model, Unit
 from emgkit.decomposition.auto.search import search
 
 MOST_CHANGE = 0.4  # firings that differ by this share of their energy have no common shape
 ECHO_SHARE = 0.15  # of a unit's firings at one lag from another's; chance gives about 0.03
-TRIED = 16  # of a unit's firings, to see whether other units could stand in for it
+TRIED = 12  # of a unit's firings, to see whether other units could stand in for it
 BEAM = 4  # enough to find the two or three parts of a sum
 # In noise variances. A template has some 20 free values, each worth two (Akaike's criterion).
 TEMPLATE_PRICE = 40.0
@@ -76,16 +75,16 @@ def _trials(model: Model, suspects: list[int]) -> dict[int, tuple[float, set[int
     tried = [times[:: len(times) // TRIED + 1] for times in trains]
     owner = np.repeat(suspects, [len(times) for times in tried])
     count = len(owner)
-    # Every window is searched twice: as it is, then with the suspect barred.
-    starts = np.tile(np.concatenate(tried).astype(np.intp) - WIDTH // 2, 2)
     evidence = Evidence(model)
+    # Every window is searched twice: as it is, then with the suspect barred.
+    starts = np.tile(np.concatenate(tried).astype(np.intp) - evidence.width // 2, 2)
     known = evidence.firings_in(starts)
     windows = evidence.windows(starts, evidence.without(starts, known))
     windows.price[count + np.arange(count), owner] = 1e30
     windows.lead[count + np.arange(count), owner] = -1e30
     found = search(evidence.tables, windows, known, BEAM)
 
-    variance = windows.variance[np.arange(count), owner, WIDTH // 2]
+    variance = windows.variance[np.arange(count), owner, evidence.width // 2]
     saved = np.clip((found.cost[count:] - found.cost[:count]) / variance, -MOST_SAVED, MOST_SAVED)
     present = (found.units[..., np.newaxis] == np.arange(len(model.units))).sum(axis=1)
     stepped_in = present[count:] - present[:count]

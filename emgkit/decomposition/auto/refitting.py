@@ -20,9 +20,9 @@ LEAST_WOBBLE = 0.002  # aligning a template by its slope is no more exact than t
 
 
 def refit(model: Model) -> None:
-    """Update every unit's template, and measure how much its firings vary."""
+    """Update the templates of units with new firings, and measure how much those vary."""
     for unit in sorted(model.units, key=lambda unit: -unit.energy):
-        if len(unit.times) < model.fewest_firings:
+        if len(unit.times) < model.fewest_firings or unit.times is unit.fitted_to:
             continue
         if unit.number is None:  # an accepted unit must keep timing its firings by one landmark
             _centre(model, unit)
@@ -81,7 +81,7 @@ def _describe(model: Model, unit: Unit, template: Signal, members: Signal) -> No
     spread = 1.48 * median(np.abs(gains / unit.trend() - 1))
     unit.spread = float(np.clip(1.2 * spread, LEAST_SPREAD, MOST_SPREAD))
     unit.wobble = max(_misfit(deviations - weights @ modes, noise, power), LEAST_WOBBLE)
-    unit.change = _misfit(deviations, noise, power)
+    unit.change, unit.fitted_to = _misfit(deviations, noise, power), unit.times
 
 
 def _misfit(errors: Signal, noise: Signal, power: Signal) -> float:

@@ -12,7 +12,6 @@ from scipy.linalg import lapack, toeplitz
 from emgkit._checks import Indices, Signal
 from emgkit.decomposition._waveforms import add, cut
 from emgkit.decomposition.auto.evidence import PRICE, Evidence
-from emgkit.decomposition.auto.fitting import WIDTH
 from emgkit.decomposition.auto.model import Model, Unit, local_power
 from emgkit.decomposition.auto.peeling import centres, sweep
 from emgkit.decomposition.auto.refitting import average, refit, taper
@@ -20,7 +19,7 @@ from emgkit.decomposition.auto.search import Combinations, shortlist
 from emgkit.decomposition.auto.sharpening import CYCLE
 
 PASSES = 3
-BEAM = 6
+BEAM = 10
 STEP = 2  # every second sample holds all there is to know
 TAILS = 10  # degrees of freedom of Student's t: a blocked fibre is far rarer under a Gaussian
 CAUTION = 2.0  # a covariance from a hundred firings overstates the evidence by about this much
@@ -40,7 +39,6 @@ def resolve(model: Model, signal: Signal, rate: float) -> None:
         sharp.units[-1].number = len(sharp.units)  # so that it keeps its landmark
         sharp.units[-1].set_firings(times, unit.gains)
     sharp.update()
-    refit(sharp)
     for _ in range(PASSES):
         refit(sharp)
         evidence = Evidence(sharp, final=True)
@@ -61,7 +59,7 @@ class _Judge:
         means, covariances = zip(*(_moments(model, unit) for unit in model.units), strict=True)
         self.means = np.array(means)
         self.variances = np.diagonal(covariances, axis1=1, axis2=2)
-        margin = (WIDTH - 1, WIDTH - 1)
+        margin = (evidence.width - 1, evidence.width - 1)
         self.covariances = np.pad(covariances, ((0, 0), margin, margin))
         self.apart = np.zeros((len(means), len(model.signal)))
 
@@ -80,7 +78,7 @@ class _Judge:
         best = order[firsts]
         # Trust weighs rhythm on its own, so a separation is of shapes alone.
         rival = np.minimum.reduceat(np.where(present, np.inf, shape[:, None])[order], firsts)
-        places = np.clip(starts[:, None] + np.arange(-1, WIDTH + 1), 0, self.apart.shape[1] - 1)
+        places = np.add.outer(starts, range(-1, evidence.width + 1)).clip(0, len(self.apart.T) - 1)
         self.apart[:, places] = np.sqrt(np.maximum(rival.T - shape[best], 0))[..., np.newaxis]
         return entries[best]
 
@@ -88,8 +86,8 @@ class _Judge:
         self, starts: Indices, stretches: Signal, window: Indices, entries: Combinations
     ) -> Signal:
         """-2 ln of the likelihood of each entry."""
-        model, width = self.model, stretches.shape[1]
-        errors, places = stretches[window], np.clip(entries.places, 0, WIDTH - 1)
+        model, evidence, width = self.model, self.evidence, stretches.shape[1]
+        errors, places = stretches[window], np.clip(entries.places, 0, evidence.width - 1)
         row, _ = used = np.nonzero(entries.units >= 0)
         at = row * width + model.length // 2 + places[used]
         add(errors.ravel(), self.means[entries.units[used]], at, -1)
@@ -97,11 +95,12 @@ class _Judge:
         noise = model.noise.copy()
         for unit, variance in zip(model.units, self.variances, strict=True):
             last = np.searchsorted(starts - 1, unit.times, "right") - 1
-            add(noise, variance, unit.times[(last < 0) | (unit.times >= starts[last] + WIDTH)])
-        noise = model.at(np.maximum(noise, model.noise), self.evidence.samples(starts))[:, ::STEP]
+            outside = (last < 0) | (unit.times >= starts[last] + evidence.width)
+            add(noise, variance, unit.times[outside])
+        noise = model.at(np.maximum(noise, model.noise), evidence.samples(starts))[:, ::STEP]
 
         misfit = np.empty(len(window))
-        firsts = (WIDTH - 1 - np.rint(places).astype(np.intp)).tolist()
+        firsts = (evidence.width - 1 - np.rint(places).astype(np.intp)).tolist()
         for i, units in enumerate(entries.units.tolist()):
             covariance = np.diag(noise[window[i]])
             for number, first in zip(units, firsts[i], strict=True):

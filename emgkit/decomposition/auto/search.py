@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emgkit._checks import Indices, Signal
-from emgkit.decomposition.auto.fitting import SLOPE, TEMPLATE, WIDTH, Tables, Windows, fit
+from emgkit.decomposition.auto.fitting import SLOPE, TEMPLATE, Tables, Windows, fit
 from emgkit.decomposition.auto.model import SHAPES
 
 PATIENT_BEAM = 5  # a search this wide goes on after one firing that does not help
@@ -21,8 +21,6 @@ PATIENT_BEAM = 5  # a search this wide goes on after one firing that does not he
 HOPELESS = (0.5, 0.7)
 LEAST_GAIN = 0.15  # for a shortlist: even blocking leaves more of a MUAP than this
 MOST_FIRINGS = 6  # in one window; a longer pile-up is solved through overlapping windows
-
-_NEAR = np.float32(1e30) * (np.abs(np.arange(WIDTH) - np.arange(WIDTH)[:, np.newaxis]) <= 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,10 +93,12 @@ def _beams(
             tables, windows, active, units, places, weights, cost, 2 * beam
         )
         allowed = best.cost[active, np.newaxis] + HOPELESS[patience] * tables.energy[units[..., -1]]
+        allowed += windows.handicap[active[:, np.newaxis, np.newaxis], units[..., :-1]].sum(axis=2)
         hope[hope > allowed] = np.inf
         has_known = known.units[active, size - 1] >= 0
         units[has_known, -1] = known.units[active[has_known], :size]
-        places[has_known, -1] = np.clip(known.places[active[has_known], :size] + 0.5, 0, WIDTH - 1)
+        nearest = known.places[active[has_known], :size] + 0.5
+        places[has_known, -1] = np.clip(nearest, 0, tables.width - 1)
         hope[has_known, -1] = -1e30
 
         tried = np.nonzero(_without_repeats(hope, units, places) < np.inf)
@@ -119,11 +119,13 @@ def _beams(
         best.cost[won] = cost[winner]
         best.put(won, units[winner], places[winner], weights[winner])
 
+        fittest = cost.min(axis=1)
+        cost += windows.handicap[active[:, np.newaxis, np.newaxis], units].sum(axis=2)
         keep = rows[:, np.newaxis], np.argsort(cost, kind="stable")[:, :beam]
         units, places, weights, cost = units[keep], places[keep], weights[keep], cost[keep]
         yield active, units, places, weights
         # Two MUAPs can cancel, so that neither helps alone: a wide search survives one failure.
-        failures[active] = np.where(cost[:, 0] <= best.cost[active], 0, failures[active] + 1)
+        failures[active] = np.where(fittest <= best.cost[active], 0, failures[active] + 1)
         hopeful = (failures[active] <= patience) & (cost[:, 0] < np.inf)
         going = hopeful | (known.units[active, size:] >= 0).any(axis=1)
         active, cost = active[going], cost[going]
@@ -150,7 +152,7 @@ def _extend(
     lead = windows.lead[active, np.newaxis]
     if size:
         lead = lead - tables.shadow(units, places, weights)
-    lead = lead.reshape(-1, WIDTH)
+    lead = lead.reshape(-1, tables.width)
     shape = (n_windows, n_beam, tables.n_units)
     place = lead.argmax(axis=1)
     worth = np.broadcast_to(2 * windows.gain[active, np.newaxis], shape).ravel()
@@ -162,9 +164,10 @@ def _extend(
     first += window * hope.shape[1]
 
     # A spike has several lobes, so offer each of these at its next best place too.
-    rest = lead[first] - _NEAR[place[first]]
-    second = rest.argmax(axis=2)
-    hopes = np.hstack([hope.take(first), before[first] - worth[first] * rest.max(axis=2)])
+    near = np.clip(place[first][..., np.newaxis] + np.arange(-3, 4), 0, tables.width - 1)
+    lead[first[..., np.newaxis], near] = -1e30
+    second = lead[first].argmax(axis=2)
+    hopes = np.hstack([hope.take(first), before[first] - worth[first] * lead[first, second]])
     chosen = window, np.argsort(hopes, kind="stable")[:, :count]
     _, parent, unit = np.unravel_index(np.tile(first, 2)[chosen], shape)
     place = np.hstack([place[first], second])[chosen]
@@ -174,9 +177,9 @@ def _extend(
 
 def _without_repeats(cost: Signal, units: Indices, places: Indices) -> Signal:
     """The same firings can be reached in any order. Rule out all copies but one."""
-    key = np.sum(np.sin(1.0 + units * WIDTH + places), axis=2).round(9)
+    key = np.einsum("wck->wc", (units * 1009 + places + 100_003) ** 3)  # a hash, in any order
     order = np.lexsort((cost, key))
-    ordered = np.take_along_axis(key, order, axis=1)
+    ordered = key[np.arange(len(key))[:, np.newaxis], order]
     window, rank = np.nonzero(ordered[:, 1:] == ordered[:, :-1])
     cost[window, order[window, rank + 1]] = np.inf
     return cost

@@ -84,11 +84,6 @@ def clashes(first: Signal, second: Signal, rate: float) -> tuple[int, float]:
     return int(np.sum(apart < too_close)), len(apart) * too_close / (NEARBY_S * rate)
 
 
-def are_doublets(times: Signal, others: Signal, rate: float) -> bool:
-    """Whether every one of the other firings comes close to one of this train's."""
-    return len(np.unique(_lags(others, times, REFRACTORY_S * rate)[0])) == len(others) > 5
-
-
 def in_gaps(times: Signal, others: Signal) -> Indices:
     """Which other firings fall on beats that this train skips. None, if chance could do that."""
     gaps, usual = np.diff(times), usual_intervals(times)

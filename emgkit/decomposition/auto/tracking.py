@@ -78,8 +78,7 @@ def track(x: Signal, fs: float, *, progress: bool) -> tuple[list[Unit], Signal, 
 def _calmed(x: Signal, sharpen: Sharpener, known: list[Unit]) -> tuple[Signal, Model]:
     """Learn a stretch, and again without its bursts if their false firings have spoilt it."""
     model = _learnt(x, sharpen, deepcopy(known))
-    calm = without_bursts(x, sharpen.filter(x), sharpen.fs)
-    if calm is not x and _is_unstable(model):
+    if _is_unstable(model) and (calm := without_bursts(x, sharpen.filter(x), sharpen.fs)) is not x:
         other = _learnt(calm, sharpen, known)
         if _yield(other) > _yield(model) / 2:
             return calm, other
