@@ -1,6 +1,7 @@
 """Set out, for windows of the signal, everything that the search needs in order to judge them."""
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 from emgkit._checks import Indices, Signal
 from emgkit.decomposition._waveforms import add
@@ -9,6 +10,7 @@ from emgkit.decomposition.auto.model import Model, local_power
 from emgkit.decomposition.auto.search import MOST_FIRINGS, Combinations
 from emgkit.decomposition.auto.sharpening import CYCLE
 from emgkit.decomposition.auto.timing import Rhythm
+from emgkit.decomposition.trust import DOUBLET_S
 
 # A unit fires in about one in a thousand of the moments that can be told apart. Under Gaussian
 # noise, those odds are overcome by saving 2 ln(1000) noise variances of squared error.
@@ -39,6 +41,8 @@ class Evidence:
         self.noise = model.noise
         if wary:
             self.noise = np.maximum(self.noise, MISFIT_SHARE * local_power(model.residual))
+        lags = toeplitz(np.arange(self.width)) / model.rate
+        self._too_soon = np.float32(1e30) * (lags < DOUBLET_S[0])
         self._trends = [(unit.times, unit.trend()) for unit in model.units]
         self._rhythms = [Rhythm(unit.times, model.rate, strict=final) for unit in model.units]
 
@@ -49,11 +53,12 @@ class Evidence:
         for number in np.argsort(-self.tables.energy, kind="stable"):
             unit = self.model.units[number]
             first, stop = np.searchsorted(unit.times, [starts - 1, starts + self.width])
-            window = np.flatnonzero((first < stop) & (filled < MOST_FIRINGS))
-            slot, firing = (window, filled[window]), first[window]
-            known.units[slot], known.weights[slot] = number, unit.weights[firing]
-            known.places[slot] = unit.times[firing] - starts[window]
-            filled[window] += 1
+            for later in range(np.max(stop - first)):
+                window = np.flatnonzero((first + later < stop) & (filled < MOST_FIRINGS))
+                slot, firing = (window, filled[window]), first[window] + later
+                known.units[slot], known.weights[slot] = number, unit.weights[firing]
+                known.places[slot] = unit.times[firing] - starts[window]
+                filled[window] += 1
         return known
 
     def samples(self, starts: Indices) -> Indices:
@@ -105,5 +110,6 @@ class Evidence:
             lead=match[:, TEMPLATE :: self.tables.n_rows] - even,
             handicap=handicap,
             gain=gain,
+            too_soon=self._too_soon,
             spread=np.array([unit.spread for unit in model.units]),
         )

@@ -25,6 +25,7 @@ SLOPE, TEMPLATE = 0, 1  # among the rows of a unit; the modes follow
 # its middle. It is this many times as wide as 90 % of a typical template's energy, within limits.
 EXTENTS, WIDTHS = 3, (6 * CYCLE, 14 * CYCLE)
 ALIGNMENTS = 3  # each moves a template by up to a fifth of a cycle
+DOUBLET = 18.0  # noise variances, beyond the price: a unit's second firing in one window is rare
 GAIN_LIMIT = 2.0  # a MUAP this many times larger or smaller than expected is another unit's
 
 
@@ -88,6 +89,8 @@ class Windows:
         which combinations are tried, never which of them wins.
     gain, spread
         The gain to expect, shape (n_windows, n_units), and its standard deviation, (n_units,).
+    too_soon
+        Huge for two positions that are too close for one unit, else 0: shape (width, width).
     """
 
     match: Signal
@@ -97,6 +100,7 @@ class Windows:
     handicap: Signal
     gain: Signal
     spread: Signal
+    too_soon: Signal
 
 
 def fit(
@@ -122,6 +126,10 @@ def fit(
     gains, expected = weights[..., TEMPLATE], windows.gain[window[:, np.newaxis], units]
     sound = (gains < expected * GAIN_LIMIT) & (gains > expected / GAIN_LIMIT)
     sound &= np.abs(weights[..., SLOPE]) < gains
+    again = np.tril(units[:, :, np.newaxis] == units[:, np.newaxis], -1)
+    row, later, earlier = np.nonzero(again)
+    charges = DOUBLET * windows.variance[window[row], units[row, later], places[row, later]]
+    np.add.at(cost, row, charges + windows.too_soon[places[row, later], places[row, earlier]])
     return cost, np.asarray(sound.all(axis=1)), places, weights
 
 

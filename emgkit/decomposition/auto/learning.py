@@ -19,7 +19,7 @@ MOST_ROUNDS = 6
 PROGRESS = 0.04  # a round that adds less than this share of firings on the beat is the last
 CLEAR_MISFIT = 12.0  # times the expected power
 MISFITS_HZ = 3.0  # an unknown unit would leave more misfits than this
-SETTLED = 0.15  # of the steady activity: with less off the beat, no large unit is missing
+SETTLED = 0.75  # of one unit's steady activity: with less off the beat, no unit is missing
 NARROW, MEDIUM, WIDE = 2, 5, 16  # beams: most windows are easy, and a wide search is slow
 
 
@@ -81,7 +81,7 @@ def _is_settled(model: Model) -> bool:
     sizes = np.sqrt([unit.energy for unit in model.units])
     unsteady = [len(u.times) * (not timing.is_regular(u.times, model.rate)) for u in model.units]
     few = len(misfits) < MISFITS_HZ * len(model.signal) / model.rate
-    return few and bool(sizes @ unsteady < SETTLED * sizes @ _on_beat(model))
+    return few and bool(sizes @ unsteady < SETTLED * np.mean(sizes * _on_beat(model)))
 
 
 def _on_beat(model: Model) -> list[float]:

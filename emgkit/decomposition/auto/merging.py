@@ -16,6 +16,8 @@ MOST_MOVED = 0.8  # the same, where a move of the needle may lie between them
 FEW_CLASHES = 0.4  # of those that two independent units would have
 FEWEST_TO_CONTINUE = 10  # firings
 APART = 0.25  # clashes for each firing; two units that are active together have over 0.5
+FEW_DOUBLETS = 0.4  # of a unit's firings: a second train with more is a unit or a mixture
+AS_STEADY = 0.85  # of the firings on the beat: a template can look steadier than its unit is
 HANDOVER = 4.0  # usual differences allowed where one train simply continues the other
 
 
@@ -89,8 +91,10 @@ def _doublets_explain(first: Signal, second: Signal, distance: float, rate: floa
     parts = timing.on_beat(first, rate) + timing.on_beat(second, rate)
     if (steadier := timing.on_beat(both, rate) - parts) > 0:
         return distance < 1 + steadier / 4
+    if len(second) > FEW_DOUBLETS * len(first) or not timing.is_regular(first, rate):
+        return False
     singles = both[np.diff(both, prepend=-np.inf) > timing.REFRACTORY_S * rate]
-    return distance < 0.5 and timing.on_beat(singles, rate) > parts / 2 > 0
+    return distance < 2 and timing.on_beat(singles, rate) > AS_STEADY * parts
 
 
 def difference(first: Signal, second: Signal) -> tuple[float, float, float]:

@@ -101,8 +101,8 @@ def _replace(model: Model, starts: Indices, known: Combinations, found: Combinat
     """In each unit's train, swap the known firings for those found."""
     times = starts[:, np.newaxis] + found.places
     for number, unit in enumerate(model.units):
-        unit.take_firings(
-            np.searchsorted(unit.times, starts[(known.units == number).any(axis=1)] - 1)
-        )
+        own = known.units == number
+        firings = np.searchsorted(unit.times, starts - 1)[:, np.newaxis] + own.cumsum(axis=1) - 1
+        unit.take_firings(firings[own])
         own = found.units == number
         unit.add_firings(times[own], found.weights[own])

@@ -49,7 +49,7 @@ def decompose_auto(x: ArrayLike, fs: float | None, *, progress: bool = False) ->
     order = np.argsort(-np.ptp(templates, axis=1), kind="stable")
     inside = [(train >= 0) & (train <= len(x) - 1) for train in trains]
     for train, separations, keep in zip(trains, apart, inside, strict=True):
-        twice = np.flatnonzero(np.diff(train) < DOUBLET_S[0] * fs)  # one MUAP, counted twice
+        twice = np.flatnonzero(np.diff(train) < DOUBLET_S[0] * fs)  # one MUAP, in two windows
         keep[twice + (separations[twice] > separations[twice + 1])] = False
     parameters = {"highpass": DRIFT_HZ, "hum": hum, "working_rate": sharpener.rate}
     result = Decomposition(

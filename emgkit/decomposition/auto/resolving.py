@@ -12,6 +12,7 @@ from scipy.linalg import lapack, toeplitz
 from emgkit._checks import Indices, Signal
 from emgkit.decomposition._waveforms import add, cut
 from emgkit.decomposition.auto.evidence import PRICE, Evidence
+from emgkit.decomposition.auto.fitting import DOUBLET
 from emgkit.decomposition.auto.model import Model, Unit, local_power
 from emgkit.decomposition.auto.peeling import centres, sweep
 from emgkit.decomposition.auto.refitting import average, refit, taper
@@ -69,8 +70,9 @@ class _Judge:
         window, entries = shortlist(
             evidence.tables, evidence.windows(starts, stretches), known, BEAM
         )
-        present = (entries.units[..., np.newaxis] == np.arange(len(self.means))).any(axis=1)
+        present = (entries.units[..., np.newaxis] == np.arange(len(self.means))).sum(axis=1)
         cost = self._misfit(starts, stretches, window, entries) / CAUTION
+        cost += DOUBLET * np.sum(present * (present - 1) / 2, axis=1)
         shape = cost + PRICE * present.sum(axis=1)
         cost += np.sum(present * evidence.prices(starts)[window], axis=1)
         order = np.lexsort((cost, window))

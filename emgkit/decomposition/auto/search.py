@@ -65,10 +65,10 @@ def shortlist(
     """The known combination, the empty one and all that were in the beam, with their windows."""
     count = len(windows.match)
     owners, parts = [np.arange(count)] * 2, [known, Combinations.empty(count)]
-    for active, units, places, weights in _beams(
+    for active, units, places, weights, cost in _beams(
         tables, windows, known, beam, Combinations.empty(count)
     ):
-        kept = np.nonzero((weights[..., TEMPLATE] > LEAST_GAIN).all(axis=2))
+        kept = np.nonzero((weights[..., TEMPLATE] > LEAST_GAIN).all(axis=2) & (cost < 1e29))
         owners.append(active[kept[0]])
         parts.append(Combinations.empty(len(kept[0])))
         parts[-1].put(np.arange(len(kept[0])), units[kept], places[kept], weights[kept])
@@ -78,7 +78,7 @@ def shortlist(
 
 def _beams(
     tables: Tables, windows: Windows, known: Combinations, beam: int, best: Combinations
-) -> Iterator[tuple[Indices, Indices, Indices, Signal]]:
+) -> Iterator[tuple[Indices, Indices, Indices, Signal, Signal]]:
     """Search, keeping ``best`` up to date. Yields the windows and their beams at each size."""
     count = len(windows.match)
     patience = int(beam >= PATIENT_BEAM)
@@ -88,7 +88,7 @@ def _beams(
     units = places = np.zeros((count, 1, 0), dtype=np.intp)
     weights: Signal = np.zeros((count, 1, 0, 2))
     cost: Signal = np.zeros((count, 1))
-    for size in range(1, min(MOST_FIRINGS, tables.n_units) + 1):
+    for size in range(1, MOST_FIRINGS + 1):
         units, places, hope = _extend(
             tables, windows, active, units, places, weights, cost, 2 * beam
         )
@@ -123,7 +123,7 @@ def _beams(
         cost += windows.handicap[active[:, np.newaxis, np.newaxis], units].sum(axis=2)
         keep = rows[:, np.newaxis], np.argsort(cost, kind="stable")[:, :beam]
         units, places, weights, cost = units[keep], places[keep], weights[keep], cost[keep]
-        yield active, units, places, weights
+        yield active, units, places, weights, cost
         # Two MUAPs can cancel, so that neither helps alone: a wide search survives one failure.
         failures[active] = np.where(fittest <= best.cost[active], 0, failures[active] + 1)
         hopeful = (failures[active] <= patience) & (cost[:, 0] < np.inf)
@@ -153,14 +153,16 @@ def _extend(
     if size:
         lead = lead - tables.shadow(units, places, weights)
     lead = lead.reshape(-1, tables.width)
+    used = units + tables.n_units * np.arange(cost.size).reshape(*cost.shape, 1)
+    lead[used] -= windows.too_soon[places]
     shape = (n_windows, n_beam, tables.n_units)
     place = lead.argmax(axis=1)
     worth = np.broadcast_to(2 * windows.gain[active, np.newaxis], shape).ravel()
     before = np.repeat(cost, tables.n_units)
-    before[units + tables.n_units * np.arange(cost.size).reshape(*cost.shape, 1)] = np.inf  # used
+    before[used] += tables.energy[units] / 2  # a doublet is tried late
     hope = (before - worth * lead[np.arange(len(lead)), place]).reshape(n_windows, -1)
     window = np.arange(n_windows)[:, np.newaxis]
-    first = np.argsort(hope, kind="stable")[:, : min(count, n_beam * (tables.n_units - size))]
+    first = np.argsort(hope, kind="stable")[:, :count]
     first += window * hope.shape[1]
 
     # A spike has several lobes, so offer each of these at its next best place too.
