@@ -36,7 +36,9 @@ class Tables:
     """
 
     def __init__(self, shapes: Signal) -> None:
-        shapes = shapes[:, : 1 + shapes[:, 1:].any(axis=(0, 2)).sum()]
+        # Each mode slows every fit, so one that only the odd unit has is left out.
+        having = shapes[:, 1:].any(axis=2).sum(axis=0)
+        shapes = shapes[:, : 1 + np.sum(having > having[0] / 3)]
         self.n_units, self.n_rows, self.length = len(shapes), shapes.shape[1] + 1, shapes.shape[2]
         energy = np.cumsum(shapes[:, 0] ** 2, axis=1)
         self.energy = energy[:, -1]

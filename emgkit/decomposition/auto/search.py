@@ -151,7 +151,8 @@ def _extend(
     n_windows, n_beam, size = units.shape
     lead = windows.lead[active, np.newaxis]
     if size:
-        lead = lead - tables.shadow(units, places, weights)
+        shadow = tables.shadow(units, places, weights)
+        lead = np.subtract(lead, shadow, out=shadow)
     lead = lead.reshape(-1, tables.width)
     used = units + tables.n_units * np.arange(cost.size).reshape(*cost.shape, 1)
     lead[used] -= windows.too_soon[places]
