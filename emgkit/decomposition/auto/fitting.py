@@ -120,10 +120,10 @@ def fit(
         cost[todo], weights[todo] = _solve(tables, windows, window[todo], units[todo], places[todo])
         late = weights[todo, :, SLOPE] / np.maximum(weights[todo, :, TEMPLATE], 0.1)
         moving = (np.abs(late) > 0.6).any(axis=1)
-        todo, step = todo[moving], np.clip(np.rint(late[moving]), -2, 2).astype(np.intp)
+        todo, step = todo[moving], np.rint(late[moving]).clip(-2.0, 2.0)
         if not len(todo) or attempt == ALIGNMENTS - 1:
             break
-        places[todo] = np.clip(places[todo] + step, 0, tables.width - 1)
+        places[todo] = (places[todo] + step).clip(0.0, tables.width - 1.0)
     # A combination that is not sound may still become so with one more firing.
     gains, expected = weights[..., TEMPLATE], windows.gain[window[:, np.newaxis], units]
     sound = (gains < expected * GAIN_LIMIT) & (gains > expected / GAIN_LIMIT)

@@ -20,7 +20,8 @@ NOISE_WINDOW_S = 0.25  # the background changes with effort, but not faster than
 NOISE_FLOOR = 0.005  # of the largest spikes: even without noise, no fit is better than this
 MEDIAN_SQUARE = 0.455  # the median of the square of a standard normal variable
 
-_BELL = np.hanning(2 * CYCLE + 1) / CYCLE
+# One after the other, these make a Hann window of two cycles. NumPy is far quicker with short ones.
+_BOX, _ARCH = np.ones(CYCLE) / CYCLE, np.diff(np.hanning(2 * CYCLE + 1)[: CYCLE + 1])
 
 
 @dataclass(eq=False)
@@ -179,7 +180,7 @@ class Model:
         """At each sample: the record's usual variance, or the local one where that is higher."""
         squares = self.residual[::3] ** 2
         live = self.live[::3]
-        usual = median(squares[live]) if live.any() else 0.0
+        usual = median(squares[live][::3]) if live.any() else 0.0
         pieces = max(1, round(len(self.signal) / (NOISE_WINDOW_S * self.rate)))
         size = len(squares) // pieces
         local = np.sort(squares[: pieces * size].reshape(pieces, size))[:, size // 2]
@@ -191,7 +192,7 @@ class Model:
 
 def local_power(x: Signal) -> Signal:
     """The square of x, averaged over about one cycle of a spike."""
-    return np.convolve(x**2, _BELL)[CYCLE:-CYCLE]
+    return np.convolve(np.convolve(x**2, _BOX), _ARCH)[CYCLE - 1 : 1 - CYCLE]
 
 
 def middle(waveforms: Signal, length: int) -> Signal:

@@ -46,13 +46,14 @@ def sweep(
 ) -> None:
     """In a window round each place, swap the model's firings for those that ``explain`` gives."""
     model = evidence.model
-    for starts in _batches(places - evidence.width // 2, evidence.width + model.length):
+    for starts in _batches(places - evidence.width // 2, evidence.width + model.length // 2):
         known = evidence.firings_in(starts)
         stretches = evidence.without(starts, known)
         found = explain(starts, stretches, known)
         samples = evidence.samples(starts)
         inside = (samples >= 0) & (samples < len(model.residual))
-        model.residual[samples[inside]] = (stretches - evidence.waveforms(found))[inside]
+        change = stretches - evidence.waveforms(found) - model.residual.take(samples, mode="clip")
+        np.add.at(model.residual, samples[inside], change[inside])
         _replace(model, starts, known, found)
 
 
@@ -61,31 +62,41 @@ def centres(
 ) -> Indices:
     """Where to put windows. A firing that fits well and is on the beat needs no second look."""
     model = evidence.model
-    left, residual = local_power(model.residual), model.residual.astype(np.float32)
+    left = local_power(model.residual)
     active = ACTIVE * (HARD if only_hard else 1)
     interest = np.where(left > active * (model.noise + evidence.shape_noise), left, 0.0)
     everyone = np.sort(np.concatenate([unit.times for unit in model.units]))
     crowded = everyone[2:] - everyone[:-2] < evidence.width / 2
     doubts = [everyone[1:-1][crowded & only_hard]]
     for unit in model.units:
-        faint = unit.clarity < CLEAR
         regular = timing.is_regular(unit.times, model.rate)
         if regular and not every and (only_hard or not final or unit.clarity > UNMISTAKABLE):
             doubts.append(unit.times[timing.off_beat(unit.times)])
-        elif not (only_hard and faint):
+        elif not (only_hard and unit.clarity < CLEAR):
             doubts.append(unit.times)
-        if faint and not only_hard:  # it can fire without the power showing it
-            match = scipy.signal.oaconvolve(residual, unit.template[::-1].astype("f"), mode="same")
-            peaks = scipy.signal.find_peaks(match, height=FAINT_MATCH * unit.energy)[0]
-            most = round(MOST_LOOKS_HZ * len(match) / model.rate)
-            doubts.append(peaks[np.argsort(-match[peaks], kind="stable")[:most]])
+    if not only_hard:
+        doubts += _faint_matches(model)
     places = np.clip(np.concatenate(doubts).astype(np.intp), 1, len(interest) - 2)
     interest[places] += model.power[places] + left[places]
     return scipy.signal.find_peaks(interest, distance=evidence.width // 2)[0]
 
 
+def _faint_matches(model: Model) -> list[Indices]:
+    """Where the residual looks like each faint unit, whose firings its power need not show."""
+    faint = [unit.template[::-1] / unit.energy for unit in model.units if unit.clarity < CLEAR]
+    if not faint:
+        return []
+    residual = model.residual.astype("f")
+    matches = scipy.signal.oaconvolve(residual[np.newaxis], np.array(faint, "f"), axes=1)
+    found, most = [], round(MOST_LOOKS_HZ * len(residual) / model.rate)
+    for match in matches[:, model.length // 2 :]:
+        peaks = scipy.signal.find_peaks(match, height=FAINT_MATCH)[0]
+        found.append(peaks[np.argsort(-match[peaks], kind="stable")[:most]])
+    return found
+
+
 def _batches(starts: Indices, gap: int) -> list[Indices]:
-    """Deal the windows into batches whose members are too far apart to affect each other."""
+    """Deal the windows into batches whose members are so far apart that only their tails meet."""
     batches: list[list[int]] = []
     for start in starts.tolist():
         for batch in batches:

@@ -158,7 +158,7 @@ def _extend(
     lead[used] -= windows.too_soon[places]
     shape = (n_windows, n_beam, tables.n_units)
     place = lead.argmax(axis=1)
-    worth = np.broadcast_to(2 * windows.gain[active, np.newaxis], shape).ravel()
+    worth = np.repeat(2 * windows.gain[active], n_beam, axis=0).ravel()
     before = np.repeat(cost, tables.n_units)
     before[used] += tables.energy[units] / 2  # a doublet is tried late
     hope = (before - worth * lead[np.arange(len(lead)), place]).reshape(n_windows, -1)

@@ -92,7 +92,9 @@ def _spectra(x: Signal, length: int, scale: float) -> tuple[Signal, Signal]:
     frames = np.lib.stride_tricks.sliding_window_view(x, length)
     frames = frames[:: max(length // 4, len(frames) // MAX_FRAMES)] / scale
     live = np.ptp(frames, axis=1) > 0  # a gap in the record says nothing about the background
-    frames = scipy.signal.detrend(frames[live] if live.any() else frames)
+    frames = frames[live] if live.any() else frames
+    trends = np.linalg.qr(np.vander(np.arange(length), 2))[0]
+    frames -= frames @ trends @ trends.T
     power = np.abs(scipy.fft.rfft(frames * scipy.signal.windows.hann(length, sym=False))) ** 2
     # The power of noise at one frequency is exponentially distributed: a quantile gives its mean.
     background = np.quantile(power, QUIET, axis=0) / -np.log(1 - QUIET)
