@@ -10,6 +10,7 @@ from emgkit.decomposition.auto.peeling import peel
 from emgkit.decomposition.auto.pruning import prune
 from emgkit.decomposition.auto.refitting import refit
 from emgkit.decomposition.auto.splitting import split
+from emgkit.decomposition.auto.verdict import is_clutter
 
 RATE = 10_000
 U = np.arange(-80, 81) / 2.5
@@ -92,6 +93,14 @@ def test_a_steady_unit_adopts_only_the_firings_that_fill_its_gaps():
     assert adopt(units, RATE)
     assert units[0].times == pytest.approx(train(0), abs=1)
     assert units[1].times == pytest.approx(strays)
+
+
+@pytest.mark.parametrize(("clarity", "clutter"), [(6, True), (10, False)])
+def test_a_faint_mixture_is_kept_if_a_fainter_unit_would_take_its_firings(clarity, clutter):
+    sources = [(BIPHASIC, train(0)), (TRIPHASIC, np.random.default_rng(0).uniform(0, 55_000, 200))]
+    model = model_of(sources, sources)
+    model.units[0].clarity, model.units[1].clarity = 8, clarity
+    assert [is_clutter(model, unit) for unit in model.units] == [False, clutter]
 
 
 def test_a_mixture_is_split_and_a_single_unit_is_not():

@@ -15,7 +15,7 @@ MOST_MOVED = 0.8  # the same, where a move of the needle may lie between them
 FEW_CLASHES = 0.4  # of those that two independent units would have
 FEWEST_TO_CONTINUE = 10  # firings
 APART = 0.25  # clashes for each firing; two units that are active together have over 0.5
-FEW_DOUBLETS = 0.4  # of a unit's firings: a second train with more is a unit or a mixture
+FEW_DOUBLETS = 0.6  # of a unit's firings: a second train with more is a unit or a mixture
 AS_STEADY = 0.85  # of the firings on the beat: a template can look steadier than its unit is
 HANDOVER = 4.0  # usual differences allowed where one train simply continues the other
 

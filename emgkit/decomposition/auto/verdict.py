@@ -60,10 +60,15 @@ def separations(model: Model, unit: Unit) -> Signal:
 
 
 def is_clutter(model: Model, unit: Unit) -> bool:
-    """Faint and irregular: a mixture of distant units, which would only blur the last searches."""
-    if unit.number is not None or unit.clarity > CLEAR or timing.is_regular(unit.times, model.rate):
+    """Faint and irregular: a mixture of distant units, which would only blur the last searches.
+
+    One that is as clear as a steady unit must stay, or that unit would take its firings.
+    """
+    if unit.number is not None or unit.clarity > CLEAR:
         return False
-    return not is_motor_unit(model, unit)
+    fainter = [other for other in model.units if other.clarity <= unit.clarity]
+    steady = any(timing.is_regular(other.times, model.rate) for other in fainter)
+    return not (steady or is_motor_unit(model, unit))
 
 
 def _is_refractory(model: Model, unit: Unit) -> bool:
