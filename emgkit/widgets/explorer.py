@@ -100,8 +100,10 @@ class Explorer:
         except Exception as error:
             text = html.escape(f"{type(error).__name__}: {error}")
             self._message.value = f'<span class="emgkit-error" style="color:#b00">{text}</span>'
+            self.image.layout.visibility = "hidden"  # it shows other values than the controls
         else:
             self._message.value = ""
+            self.image.layout.visibility = "visible"
 
     def _repr_mimebundle_(self, **_options: Any) -> dict[str, Any]:
         # ipywidgets 7 has no method that gives this view. nbval compares the titles.

@@ -1,5 +1,6 @@
 """Turn a slider's figures into pictures quickly, by reusing what the last one had in common."""
 
+import functools
 import io
 from typing import Any
 
@@ -7,7 +8,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import AutoLocator
 from PIL import Image
 
@@ -15,14 +19,15 @@ from PIL import Image
 class Frames:
     """Laying a figure out costs as much as drawing it, and ticks are over half of the drawing.
 
-    So the first figure's layout is kept, which also stops the axes from jumping about, and an
-    axis that has not changed is copied from a backdrop. The first figure makes the backdrop, so
-    the first move is as quick as the rest.
+    So the first figure's layout is kept until tick labels outgrow it, which also stops the axes
+    from jumping about, and an axis that has not changed is copied from a backdrop. The first
+    figure makes the backdrop, so the first move is as quick as the rest.
     """
 
     def __init__(self) -> None:
         self._canvas = FigureCanvasAgg()  # one for all frames: it remembers the size of each text
         self._layout: list[Any] = []
+        self._room: list[float] = []  # the widest tick label of each axis in that layout
         self._looks: list[Any] = []  # of each axis in the last frame
         self._backdrop: tuple[Any, Any] = (None, None)  # what it shows, and its pixels
 
@@ -31,11 +36,14 @@ class Frames:
         """The figure's picture."""
         self._canvas.figure = fig
         fig.set_canvas(self._canvas)
-        for axis in (axis for ax in fig.axes for axis in (ax.xaxis, ax.yaxis)):
+        axes = [axis for ax in fig.axes for axis in (ax.xaxis, ax.yaxis)]
+        for axis in axes:
             if isinstance(locator := axis.get_major_locator(), AutoLocator):
                 locator.set_params(nbins=5)
         first = len(self._layout) != len(fig.axes) or not fig.axes
-        if first:
+        widths = [_widest_label(axis) for axis in axes]
+        if first or np.greater(widths, self._room).any():
+            self._room = widths
             if engine := fig.get_layout_engine():
                 engine.execute(fig)
             self._layout, self._looks = [ax.get_position(original=True) for ax in fig.axes], []
@@ -81,6 +89,25 @@ class Frames:
         finally:
             for artist in behind:
                 artist.set_visible(True)
+
+
+def _widest_label(axis: Axis) -> float:
+    """The width of the widest tick label in view, found without making the ticks."""
+    ticks, (low, high) = list(axis.get_majorticklocs()), sorted(axis.get_view_interval())
+    labels = zip(ticks, axis.get_major_formatter().format_ticks(ticks), strict=True)
+    slack = 1e-9 * (high - low)
+    return max(
+        (_width(text) for at, text in labels if low - slack <= at <= high + slack), default=0
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def _width(text: str) -> float:
+    font = FontProperties(size=10)
+    return max(
+        round(text_to_path.get_text_width_height_descent(line, font, is_math_text(line))[0])
+        for line in text.split("\n")
+    )
 
 
 def _look(axis: Axis) -> tuple[Any, ...]:

@@ -38,6 +38,31 @@ def test_a_frame_that_reuses_the_last_looks_like_one_drawn_afresh():
         assert np.array_equal(pixels(frame), pixels(Frames().png(figure(step))))
 
 
+def scaled(gain):
+    fig = Figure(figsize=(6, 3), layout="constrained")
+    ax = fig.subplots()
+    ax.plot([-gain, gain, 1 / gain])
+    ax.set_ylabel("Amplitude")
+    return fig
+
+
+def test_the_margin_grows_for_wider_tick_labels_and_then_stays():
+    frames, figures = Frames(), [scaled(gain) for gain in (1, 100_000, 1)]
+    for fig in figures:
+        frames.png(fig)
+        assert fig.axes[0].yaxis.get_tightbbox().x0 >= 0
+    narrow, wide, after = (fig.axes[0].get_position().x0 for fig in figures)
+    assert narrow < wide == after
+
+
+def test_an_error_hides_the_last_figure_until_there_is_a_new_one():
+    explorer = widgets.explore(scaled, gain=widgets.slider("Gain", 0, 5, 1, value=2))
+    explorer.controls["gain"].value = 0
+    assert explorer.image.layout.visibility == "hidden"
+    explorer.controls["gain"].value = 1
+    assert explorer.image.layout.visibility == "visible"
+
+
 def test_a_slider_is_shown_as_a_widget_with_a_picture_to_store():
     explorer = widgets.explore(figure, step=widgets.slider("Step", 0, 5, 1, value=2))
     shown = explorer._repr_mimebundle_()
