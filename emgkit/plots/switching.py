@@ -15,9 +15,10 @@ from emgkit.plots.traces import trace
 
 VISIBLE_S = 3.0
 _LINES: dict[str, dict[str, Any]] = {
-    "Signal": {"color": "#AAAAAA"},
+    "Signal": {"color": "#C8C8C8"},
     "MAV": {"color": PALETTE[0], "marker": ".", "linewidth": 2},
     "Threshold": {"color": PALETTE[1], "linestyle": "--", "linewidth": 1},
+    "Fully open": {"color": PALETTE[2], "linestyle": ":", "linewidth": 2},
 }
 
 
@@ -56,13 +57,16 @@ def switches(
 
 
 class HandScene:
-    """The latest seconds of a signal, beside the hand.
+    """The latest seconds of a rectified signal, beside the hand.
 
     One figure serves every frame, because building a figure takes longer than drawing it.
     """
 
-    def __init__(self, x: Signal, fs: float, decisions: Decisions, unit: str) -> None:
-        self._x, self._fs, self._decisions = x, fs, decisions
+    def __init__(
+        self, x: Signal, fs: float, decisions: Decisions, unit: str, fully_open: float | None
+    ) -> None:
+        self._x, self._fs, self._decisions = np.abs(x), fs, decisions
+        self._fully_open = fully_open
         self._opening: float | None = None
         self._figure = _empty_scene(unit)
 
@@ -80,8 +84,10 @@ class HandScene:
         ax.set_xlabel("Time from now (s)")
         ax.plot(times - now, mav[: number + 1], **_LINES["MAV"])
         ax.axhline(threshold, **_LINES["Threshold"])
-        height = 3.5 * mav.max() or 1.0
-        ax.set(xlim=(-VISIBLE_S, 0.02 * VISIBLE_S), ylim=(-height, max(height, 1.1 * threshold)))
+        if self._fully_open:
+            ax.axhline(self._fully_open, **_LINES["Fully open"])
+        height = max(1.5 * mav.max(), 1.1 * threshold, 1.1 * (self._fully_open or 0)) or 1.0
+        ax.set(xlim=(-VISIBLE_S, 0.02 * VISIBLE_S), ylim=(0, height))
         ax.title.set_text(
             f"At {now:.1f} s the MAV (blue) is {mav[number]:.3g}; threshold {threshold:.3g}"
         )
@@ -97,7 +103,7 @@ class HandScene:
 def _empty_scene(unit: str) -> Figure:
     fig = Figure(figsize=(10, 3.8))
     ax, _ = fig.subplots(1, 2, width_ratios=(5, 2))
-    ax.set_ylabel(with_unit("Amplitude", unit))
+    ax.set_ylabel(with_unit("Rectified signal", unit))
     ax.xaxis.set_major_locator(MultipleLocator(1))
     ax.locator_params(axis="y", nbins=4)
     return fig

@@ -32,6 +32,13 @@ def test_proportional_control():
     assert captions(player)[1] == "40 % open"
 
 
+@pytest.mark.parametrize(("fully_open", "hand"), [(None, "Open"), (0.8, "40 % open")])
+def test_the_player_starts_in_a_contraction_that_moves_the_hand(fully_open, hand):
+    x = np.repeat([0, 0, 0, 0, 0.9, 0, 0.5, 0], 1000)
+    player = widgets.animate_hand(x, 1000, threshold=0.3, fully_open=fully_open)
+    assert captions(player)[1] == hand
+
+
 def test_the_play_button_covers_every_frame():
     player = widgets.animate_hand(np.zeros(1000), 1000)
     play, frames = player.widget.children[0].children[0], player.controls["frame"]
