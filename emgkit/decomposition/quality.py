@@ -138,7 +138,7 @@ def describe(
         duration_s=duration / fs if fs else None,
         phases=phases,
         doubtful=doubtful_share(train, fs),
-        reliable=bool(spans and trusted.sum() > np.sum(~trusted & ~excused)),
+        reliable=bool(spans and np.sum(trusted & ~excused) > np.sum(~trusted & ~excused)),
         reliable_spans=[(start / fs, end / fs) for start, end in spans] if fs else None,
         n_trusted=int(trusted.sum()) if spans else 0,
     )

@@ -69,10 +69,10 @@ def test_unstable_units_are_followed_through_stretches_and_a_rest():
     assert not score.extra_units
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_a_strong_contraction_does_not_spoil_the_rest(seed):
+@pytest.mark.parametrize(("seed", "crowd"), [(0, 70), (1, 70), (4, 40)])
+def test_a_strong_contraction_does_not_spoil_the_rest(seed, crowd):
     x, truth = simulators.bundles(seed, n_units=4)
-    x[40_000:60_000] += simulators.bundles(seed + 3, n_units=70, duration_s=2)[0]
+    x[40_000:60_000] += simulators.bundles(seed + 3, n_units=crowd, duration_s=2)[0]
     with pytest.warns(emgkit.EmgWarning, match="too dense"):
         result = emgkit.decompose(x, 10_000)
     found, true = ([t[np.abs(t - 50_000) > 12_000] for t in ts] for ts in (result.trains, truth))

@@ -28,7 +28,8 @@ class Evidence:
         mixture of two units gives itself away.
     wary
         Count what is still unexplained as noise, so that known units are not used to patch over a
-        MUAP that belongs to none of them.
+        MUAP that belongs to none of them. And give no unit a handicap, so that a firing off the
+        beat gets its chance.
     """
 
     def __init__(self, model: Model, *, final: bool = False, wary: bool = False) -> None:

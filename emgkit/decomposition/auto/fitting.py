@@ -42,7 +42,7 @@ class Tables:
         self.n_units, self.n_rows, self.length = len(shapes), shapes.shape[1] + 1, shapes.shape[2]
         energy = np.cumsum(shapes[:, 0] ** 2, axis=1)
         self.energy = energy[:, -1]
-        extents = np.sum(np.abs(energy / energy[:, -1:] - 0.5) < 0.45, axis=1)
+        extents = np.sum(np.abs(energy - energy[:, -1:] / 2) < 0.45 * energy[:, -1:], axis=1)
         self.width = width = min(int(np.clip(EXTENTS * median(extents), *WIDTHS)), self.length)
         size = fft.next_fast_len(self.length + width, real=True)
         slopes = fft.irfft(-2j * np.pi * fft.rfftfreq(size) * fft.rfft(shapes[:, :1], size), size)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import pdtr
 
 from emgkit._checks import Signal
+from emgkit.decomposition._waveforms import peak_offset
 from emgkit.decomposition.auto import timing
 from emgkit.decomposition.auto.model import SHAPES, UNMISTAKABLE, Unit
 
@@ -100,8 +101,8 @@ def difference(first: Signal, second: Signal) -> tuple[float, float, float]:
     """The share of energy by which two shapes differ, and the lag and gain that match them best."""
     overlap = np.correlate(first, second, "full")
     best = int(np.argmax(overlap[1:-1])) + 1
-    before, at, after = overlap[best - 1 : best + 2].tolist()
-    offset = min(max(0.5 * (before - after) / (before - 2 * at + after or np.inf), -0.5), 0.5)
+    before, at, after = overlap[best - 1 : best + 2]
+    offset = float(peak_offset(before, at, after))
     peak = at + 0.25 * (after - before) * offset
     share = 1 - peak**2 / ((first @ first) * (second @ second))
     return float(share), best + offset - len(second) + 1, float(peak / (second @ second))

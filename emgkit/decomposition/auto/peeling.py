@@ -83,7 +83,7 @@ def centres(
 
 def _faint_matches(model: Model) -> list[Indices]:
     """Where the residual looks like each faint unit, whose firings its power need not show."""
-    faint = [unit.template[::-1] / unit.energy for unit in model.units if unit.clarity < CLEAR]
+    faint = [u.template[::-1] / (u.energy + 1e-30) for u in model.units if u.clarity < CLEAR]
     if not faint:
         return []
     residual = model.residual.astype("f")

@@ -40,9 +40,9 @@ def resolve(model: Model, signal: Signal, rate: float) -> None:
         sharp.units[-1].number = len(sharp.units)  # so that it keeps its landmark
         sharp.units[-1].set_firings(times, unit.gains)
     sharp.update()
-    for _ in range(PASSES):
+    for number in range(1, PASSES + 1):
         refit(sharp)
-        evidence = Evidence(sharp, final=True)
+        evidence = Evidence(sharp, final=True, wary=number == PASSES)
         judge = _Judge(sharp, evidence)
         sweep(evidence, centres(evidence, every=True), judge.choose)
     for unit, found, apart in zip(units, sharp.units, judge.apart, strict=True):

@@ -78,7 +78,10 @@ def track(x: Signal, fs: float, *, progress: bool) -> tuple[list[Unit], Signal, 
 def _calmed(x: Signal, sharpen: Sharpener, known: list[Unit]) -> tuple[Signal, Model]:
     """Learn a stretch, and again without its bursts if their false firings have spoilt it."""
     model = _learnt(x, sharpen, deepcopy(known))
-    if _is_unstable(model) and (calm := without_bursts(x, sharpen.filter(x), sharpen.fs)) is not x:
+    if (
+        not _is_steady(model)
+        and (calm := without_bursts(x, sharpen.filter(x), sharpen.fs)) is not x
+    ):
         other = _learnt(calm, sharpen, known)
         if _yield(other) > _yield(model) / 2:
             return calm, other
@@ -109,9 +112,14 @@ def _is_unstable(model: Model) -> bool:
     left = np.mean(model.residual**2 - model.noise) / (np.mean(model.signal**2) + 1e-30)
     counts = np.array([len(unit.times) for unit in model.units])
     change = counts @ [unit.change for unit in model.units] / max(counts.sum(), 1)
-    sizes = counts * np.sqrt([unit.energy for unit in model.units])
+    return bool(left + change > STABLE and not _is_steady(model, left))
+
+
+def _is_steady(model: Model, left: float = 0.0) -> bool:
+    """Whether nearly all activity is on the beat, given the share that is left unexplained."""
+    sizes = np.array([len(unit.times) * np.sqrt(unit.energy) for unit in model.units])
     steady = sizes @ [timing.regularity(unit.times, model.rate) for unit in model.units]
-    return bool(left + change > STABLE and steady * (1 - left) <= STEADY * sizes.sum())
+    return bool(steady * (1 - left) > STEADY * sizes.sum())
 
 
 def _yield(model: Model) -> float:
