@@ -18,7 +18,8 @@ MOST_DOUBTFUL = 0.08  # of the firings in a span
 # beat. Among firings above the second, a doublet is the neuron's doing and no mistake. So is any
 # interval within OWN_RANGE standard deviations of this unit's intervals.
 CONFUSABLE, UNMISTAKABLE = 2.0, 5.0
-UNMISSABLE = 15.0  # no firing of such a unit is overlooked, so its long intervals are its own
+UNMISSABLE = 15.0  # a firing of so clear a unit is hardly ever overlooked
+MOST_SKIPPED = 0.15  # of its intervals
 DOUBLET_S = (0.003, 0.025)  # sooner than the first, a nerve cannot fire again
 OWN_RANGE = 3.0
 MOST_VARIATION = 0.55  # that deviation, over the usual interval: a mixture of units has more
@@ -71,8 +72,10 @@ def trusted_spans(train: Signal, fs: float | None, separations: Signal | None) -
         if variation < MOST_VARIATION and len(train) >= 2 * FEWEST_FIRINGS:
             doublet = np.digitize(np.diff(train) / (fs or np.inf), DOUBLET_S) == 1
             natural = doublet | (np.abs(beats - 1) < OWN_RANGE * variation)
-            natural |= (beats > 1) & (_local(apart) > UNMISSABLE)
             doubts[natural & (apart > UNMISTAKABLE)] = 0
+        # The neuron itself has skipped those beats, unless it seems to do so all the time.
+        late = (beats > LATE) & (_local(apart) > UNMISSABLE)
+        doubts[late] *= np.mean(late) > MOST_SKIPPED
         doubts = np.maximum(doubts, separations[1:] < CONFUSABLE)
     broken = (beats > PAUSE) | _no_rhythm(train, fs)
     credit = np.where(broken, -len(train), MOST_DOUBTFUL - doubts)

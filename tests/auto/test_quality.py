@@ -70,8 +70,14 @@ DOUBLETS = np.sort(np.append(TRAIN, TRAIN[::6] + 10))
         (DOUBLETS, 3, False),
         (TRAIN, 1, False),
         (np.delete(TRAIN, slice(None, None, 6)), 15, False),
+        (np.delete(TRAIN, slice(None, None, 6)), 30, False),
+        (np.delete(TRAIN, slice(None, None, 9)), 30, True),
+        (np.delete(TRAIN, slice(None, None, 9)), 8, False),
     ],
-    ids=["clear doublets", "unclear doublets", "steady but confusable", "clear but often missed"],
+    ids=[
+        *("clear doublets", "unclear doublets", "steady but confusable", "clear but often missed"),
+        *("very clear but often missed", "very clear and skips beats", "less clear and skips them"),
+    ],
 )
 def test_separation_counts_as_well_as_rhythm(train, separation, reliable):
     apart = [np.full(len(train), separation)]
@@ -103,8 +109,10 @@ def test_two_mixed_units_are_not_trusted_however_clear():
     assert not result.units[0].reliable
 
 
-@pytest.mark.parametrize(("dense", "reliable"), [([], False), ([(10.5, 20)], True)])
-def test_firings_in_a_dense_stretch_do_not_count_against_a_unit(dense, reliable):
+@pytest.mark.parametrize(
+    ("dense", "reliable"), [([], False), ([(10.5, 20)], True), ([(0, 20)], False)]
+)
+def test_firings_in_a_dense_stretch_count_neither_for_nor_against_a_unit(dense, reliable):
     train = np.append(TRAIN, np.sort(np.random.default_rng(1).uniform(11_000, 19_000, 150)))
     result = Decomposition([train], MUAP[np.newaxis], np.zeros(20_000), 1000, "", dense_spans=dense)
     assert result.units[0].reliable is reliable
