@@ -50,11 +50,12 @@ class Tables:
         rows = np.pad(rows.astype(np.float32), ((0, 0), (width - 1, width - 1)))
         placed = sliding_window_view(rows, self.length + width - 1, axis=1)[:, ::-1]
         self._placed = placed.reshape(len(rows) * width, -1)
-        later = self.match(placed[:, 0])
-        # overlaps[i, j, width - 1 + lag] is <row i, row j placed lag samples later>.
-        self.overlaps = np.concatenate([later.swapaxes(0, 1)[..., :0:-1], later], axis=2)
-        single = self.overlaps[:, TEMPLATE :: self.n_rows]
-        single = single.reshape(self.n_units, self.n_rows, self.n_units, -1)[:, : TEMPLATE + 1]
+        later = self.match(placed[:, 0]).reshape(2 * (self.n_units, self.n_rows) + (width,))
+        later = later.transpose(0, 2, 4, 1, 3)
+        earlier = later.transpose(1, 0, 2, 4, 3)[:, :, :0:-1]
+        # overlaps[u, v, width - 1 + lag, i, j] is <row i of unit u, row j of v lag samples later>.
+        self.overlaps = np.ascontiguousarray(np.concatenate([earlier, later], axis=2))
+        single = self.overlaps[..., : TEMPLATE + 1, TEMPLATE].transpose(0, 3, 1, 2).copy()
         shadows = sliding_window_view(single, width, axis=3)[..., ::-1, :].swapaxes(2, 3)
         self._shadows = shadows.reshape(-1, self.n_units * width)
 
@@ -139,19 +140,21 @@ def _solve(
     tables: Tables, windows: Windows, window: Indices, units: Indices, places: Indices
 ) -> tuple[Signal, Signal]:
     """Least squares at fixed places, with each gain drawn towards the one expected."""
-    count, each = len(units), tables.n_rows
+    (count, size), each, width = units.shape, tables.n_rows, tables.width
     window = window[:, np.newaxis]
-    rows = (each * units[:, :, np.newaxis] + np.arange(each)).reshape(count, -1)
-    at = np.repeat(places, each, axis=1)
-    n_rows, _, n_lags = tables.overlaps.shape
-    first, second = rows * n_rows * n_lags - at + tables.width - 1, rows * n_lags + at
-    gram = tables.overlaps.take(first[:, :, np.newaxis] + second[:, np.newaxis]).astype(float)
-    target = windows.match[window, rows, at].astype(np.float64)
+    lags = 2 * width - 1
+    first, second = units * tables.n_units * lags - places + width - 1, units * lags + places
+    pairs = first[:, :, np.newaxis] + second[:, np.newaxis]
+    blocks = tables.overlaps.reshape(-1, each, each).take(pairs, axis=0)
+    gram = blocks.swapaxes(2, 3).astype(float, order="C").reshape(count, size * each, -1)
+    slopes = (window * tables.n_units + units) * each * width + places
+    target = windows.match.take(slopes[..., np.newaxis] + width * np.arange(each))
+    target = target.reshape(count, -1).astype(float)
 
     # A weight that is z standard deviations from what is expected costs z² noise variances.
     gain, variance = windows.gain[window, units], windows.variance[window, units, places]
     stiffness = variance / windows.spread[units] ** 2
-    diagonal = gram.reshape(count, -1)[:, :: rows.shape[1] + 1]
+    diagonal = gram.reshape(count, -1)[:, :: size * each + 1]
     diagonal[:, SLOPE::each] *= 1.005  # two like templates at one place must not make it singular
     diagonal[:, TEMPLATE::each] += stiffness
     for mode in range(TEMPLATE + 1, each):
